@@ -50,15 +50,15 @@ class Conversation:
         catalogue, focus = self._catalogue, self.runner.focus
         name, grammars = split_words(self.settings.name), catalogue.active(focus)
         commands = _repertoire(grammars, True, name, False)
-        heard = _repertoire(grammars, True, name, self.attention.needs_name)
-        status = Status(self.attention.mode, self.attention.attentive, heard, commands)
-        if self._asking:
-            question = self._asking[1]
-            others = (catalogue.modes,) if question.exclusive else grammars
-            heard = _repertoire((question.grammar, *others), False, name, False)
-            status = Status(status.mode, True, heard, commands, question.text, question.options)
-            status = replace(status, patient=question.patient)
-        return replace(status, focus=focus.app if focus else "")
+        mode, app = self.attention.mode, focus.app if focus else ""
+        if not self._asking:
+            heard = _repertoire(grammars, True, name, self.attention.needs_name)
+            return Status(mode, self.attention.attentive, heard, commands, focus=app)
+        question = self._asking[1]
+        others = (catalogue.modes,) if question.exclusive else grammars
+        heard = _repertoire((question.grammar, *others), False, name, False)
+        status = Status(mode, True, heard, commands, question.text, question.options)
+        return replace(status, patient=question.patient, focus=app)
 
     def type(self, text: str) -> None:
         status = self.status()

@@ -43,9 +43,8 @@ class Gate:
     def push(self, frames: Frames) -> tuple[Ints, Ints]:
         """For each frame: 1 where the gate is open, and the lines that the tables read."""
         entries = self.tables.read(self._meter.push(frames), self._history)
-        evidence = np.exp(_EVIDENCE_WEIGHT * self.tables.log_odds[-1, entries[:, -1]])
-        belief = np.empty(len(frames), np.float32)
-        self._belief = filter_speech(evidence, self._belief, _ONSET, _OFFSET, belief)
+        belief, model = np.empty(len(entries), np.float32), (_EVIDENCE_WEIGHT, _ONSET, _OFFSET)
+        self._belief = filter_speech(self.tables.log_odds, entries, model, self._belief, belief)
         is_open = np.empty(len(frames), np.int32)
         count_with_hysteresis(belief, _ON, _OFF, _ON_FRAMES, OFF_FRAMES, self._counter, is_open)
         return is_open, entries

@@ -36,8 +36,8 @@ class Meter:
 
     def push(self, frames: Frames) -> Floats:
         out = np.empty((len(frames), len(MEASUREMENTS)), np.float32)
-        relative_db = frames.energy_db - frames.level_db
-        measure(frames.powers, frames.features, relative_db, self._memory, out)
+        levels = frames.energy_db, frames.level_db
+        measure(frames.powers, frames.features, *levels, self._memory, out)
         return out
 
 
@@ -75,15 +75,12 @@ class SignatureTables:
 
     def start(self) -> Ints:
         """The history of a stream that has not begun."""
-        return np.zeros((MAX_DELAY, len(self.edges) + len(self._wiring)), np.int32)
+        return np.zeros((MAX_DELAY + 1, len(self.edges) + len(self._wiring)), np.int32)
 
     def read(self, measured: Floats, history: Ints) -> Ints:
         """The line [frames, tables] that each table reads. Moves `history` on."""
-        signals = np.empty((MAX_DELAY + len(measured), history.shape[1]), np.int32)
-        signals[:MAX_DELAY] = history
         entries = np.empty((len(measured), len(self._wiring)), np.int32)
-        run_tables(measured, self.edges, self._wiring, self._levels, signals, entries)
-        history[:] = signals[-MAX_DELAY:]
+        run_tables(measured, self.edges, self._wiring, self._levels, history, entries)
         return entries
 
     def count(self, table: int, lines: Ints, hints: NDArray[np.bool_]) -> None:

@@ -9,7 +9,7 @@ import torch
 from torch import nn
 
 from assistant.acoustic.phones import N_THIRDS, SILENCE, THIRDS
-from assistant.backends.cpu.features import FLOOR
+from assistant.backends.cpu.gain import FLOOR
 from assistant.frontend.spectrum import MelAnalyser, cepstra_with_deltas
 from assistant.language.lexicon import Lexicon
 from assistant.language.words import split_words

@@ -60,8 +60,9 @@ def profile(reports):
 def test_dtw_finds_a_planted_path_inside_longer_sound():
     distances = np.random.default_rng(0).uniform(0.5, 1, (6, 14)).astype("f")
     distances[range(6), [3, 4, 4, 6, 8, 9]] = 0.1
-    assert warp_cost(distances, 4) == pytest.approx(0.1)
-    assert warp_cost(distances, 0) > 0.2
+    room = np.empty(distances.size, "f")
+    assert warp_cost(distances, 4, room) == pytest.approx(0.1)
+    assert warp_cost(distances, 0, room) > 0.2
 
 
 def test_the_sound_decides_inside_a_command_and_in_another_voice(profile):

@@ -15,7 +15,16 @@ from test_search import GRAPH, planted
 
 from assistant import Grammar, HarkenError, Recognizer
 from assistant.acoustic.network import Layer, NetworkStream, run_whole, shipped_model
-from assistant.backends.cpu import network
+from assistant.backends.cpu import (
+    features,
+    gain,
+    gate,
+    matching,
+    network,
+    phone_loop,
+    search,
+    vectors,
+)
 from assistant.backends.cpu.backend import CPU
 from assistant.backends.selection import Selection
 from assistant.backends.sim.backend import Sim
@@ -51,13 +60,11 @@ def test_a_layer(backend, rows):
 
 def test_the_blocks_stream_and_peek(backend):
     model = shipped_model()
-    features = Normaliser(model.reference).push(MelAnalyser().push(real_go_forward())).features
+    frames = Normaliser(model.reference).push(MelAnalyser().push(real_go_forward())).features
     stream = NetworkStream(model.on(backend))
-    parts = [
-        (stream.push(features[at : at + 50]), stream.peek()) for at in range(0, len(features), 50)
-    ]
+    parts = [(stream.push(frames[at : at + 50]), stream.peek()) for at in range(0, len(frames), 50)]
     hidden = np.concatenate([*(part for part, _ in parts), parts[-1][1]])
-    assert np.abs(hidden - run_whole(model, features)).mean() < 0.04
+    assert np.abs(hidden - run_whole(model, frames)).mean() < 0.04
 
 
 def test_search(backend):
@@ -149,17 +156,53 @@ def test_the_command_line_labels_its_figures_and_checks_the_device_file(tmp_path
     assert "per_box must be" in harken("listen", "--backend", "sim", "--device", device).stderr
 
 
+def compiled_anew(kernel, *signatures):
+    return numba.jit(*signatures, **kernel.targetoptions)(kernel.py_func)
+
+
+@pytest.mark.parametrize("adds_pairs", [True, False])
+@pytest.mark.parametrize("rows", [1, 6, 7])
+def test_the_integer_product_is_exact_in_either_form(monkeypatch, rows, adds_pairs):
+    monkeypatch.setattr(vectors, "ADDS_PAIRS", adds_pairs)
+    x, weights = RNG.integers(-999, 999, (rows, 96)), RNG.integers(-127, 127, (1, 96, 128))
+    weights[0, 0] = 127
+    (panels,), _ = network.quantise(weights.astype("f"))
+    out = np.empty((rows, 128), "f")
+    compiled_anew(network.dense)(x.astype(np.int16), rows, panels, out)
+    np.testing.assert_array_equal(out, x @ weights[0])
+
+
+def test_the_quantised_product_holds_at_any_scale_and_cannot_overflow():
+    weights, x = RNG.standard_normal((1, 2048, 64), "f"), RNG.standard_normal((5, 2048), "f")
+    weights[..., 0], weights[..., 1], x[0], x[1] = 3, 0, -7, 0
+    x[2:] *= np.array([[1e-6], [1], [1e6]], "f")
+    ((panels,), (scales,)), out = network.quantise(weights), np.empty((5, 64), "f")
+    room = np.empty(x.size, np.int16), np.empty(5, "f")
+    network.dense_quantised(x, 5, panels, scales, room, out)
+    expected = x @ weights[0]
+    assert (np.abs(out - expected).max(axis=1) <= 0.02 * np.abs(expected).max(axis=1)).all()
+
+
+ROWS, CUBE, FLOAT_STEP = "f4[:,::1]", "f4[:,:,::1]", r"v?(fmadd\d+|mul)ps"
+HOT_LOOPS = [
+    (network.dense, f"({ROWS}, i8, {CUBE}, {ROWS})", FLOAT_STEP),
+    (network.dense, f"(i2[::1], i8, i1[:,:,::1], {ROWS})", "vpdpwssd|v?pmaddwd"),
+    (network.normalise_rows, f"({ROWS}, i8)", FLOAT_STEP),
+    (
+        network.dense_quantised,
+        f"({ROWS}, i8, i1[:,:,::1], f4[::1], Tuple((i2[::1], f4[::1])), {ROWS})",
+        "v?cvtt?ps2dq",
+    ),
+    (phone_loop.loop_step, f"({ROWS}, f4[::1], {CUBE}, {ROWS}, {ROWS})", FLOAT_STEP),
+]
+
+
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="it reads x86 assembly")
-@pytest.mark.parametrize("name", ["dense", "normalise_rows"])
-def test_the_hot_loops_are_vectorised(name):
-    kernel = getattr(network, name)
-    Recognizer(ROBOT).warm_up()
-    floats = numba.float32[:, ::1]
-    signature = (floats, numba.int64, numba.float32[:, :, ::1], floats)[
-        : 4 if name == "dense" else 2
-    ]
-    fresh = numba.jit([signature], **kernel.targetoptions)(kernel.py_func)
-    assert len(re.findall(r"\bv?(?:fmadd\d+|mul)ps\b", fresh.inspect_asm(signature))) >= 2
+@pytest.mark.parametrize(("kernel", "signature", "instruction"), HOT_LOOPS)
+def test_the_hot_loops_are_vectorised(kernel, signature, instruction):
+    (code,) = compiled_anew(kernel, [signature]).inspect_asm().values()
+    assert len(re.findall(rf"\b({instruction})\b", code)) >= 2
+    assert code.count("insertps") < 8  # a vector that is taken apart and put together again
 
 
 STEADY = """
@@ -173,11 +216,13 @@ beam, graph = recognizer.begin()._pass.decoder._beam, recognizer.graph().arrays
 analyser, blocks = CPU.analyser(_TAPER), recognizer.model.blocks.start()
 samples, x, scores = np.ones(16000, "f"), np.ones((24, 256), "f"), np.zeros((6, 1640), "f")
 powers, hidden, matrix = np.empty((90, 40), "f"), x.copy(), CPU.matrix("", x.T @ x)
+long = np.ones((200, 256), "f")
 
 def work():
     analyser.run(samples, 160.0, _filterbank(1.0), powers)
     blocks.push(x, hidden), blocks.peek(hidden), matrix.multiply(x, hidden)
     CPU.search(scores, graph, beam, 30.0, 2)
+    CPU.match(x, long, 4)
 
 work()
 tracemalloc.start()
@@ -188,5 +233,21 @@ print(tracemalloc.get_traced_memory()[1])
 
 def test_the_processor_allocates_no_buffer_in_the_steady_state():
     """numba's arrays are traced too. What is left is Python's own small objects."""
-
     assert int(subprocess.check_output([sys.executable, "-c", STEADY])) < 4000
+
+
+def test_no_kernel_that_runs_for_each_block_can_allocate():
+    streaming = [
+        *(features.cut_frames, features.mel_powers, gain.normalise, gate.measure, gate.run_tables),
+        *(gate.filter_speech, gate.count_with_hysteresis, network.run_blocks, search.search_steps),
+        *(phone_loop.follow_silence, matching.warp_cost),
+    ]
+    listen(Recognizer(ROBOT), room(real_go_forward(), 1))
+    CPU.match(np.ones((3, 8), "f"), np.ones((4, 8), "f"), 1)
+
+    def allocates(kernel):
+        (code,) = compiled_anew(kernel, kernel.signatures[:1]).inspect_llvm().values()
+        return "MemInfo_alloc" in code
+
+    assert allocates(phone_loop.free_occupancy)  # once an utterance
+    assert [kernel.__name__ for kernel in streaming if allocates(kernel)] == []

@@ -1,5 +1,7 @@
 """The processor as a back end."""
 
+import threading
+
 import numpy as np
 
 from assistant.backends.cpu import features, matching, network, search
@@ -45,7 +47,7 @@ class _Matrix:
 class _Blocks:
     def __init__(self, weights: BlockWeights) -> None:
         self.shape = weights.expand.shape
-        expand, reduce = network.pack(weights.expand), network.pack(weights.reduce)
+        expand, reduce = network.quantise(weights.expand), network.quantise(weights.reduce)
         self.arrays = weights.offsets, weights.taps, expand, reduce
 
     def start(self) -> "_BlockStream":
@@ -58,22 +60,38 @@ class _BlockStream:
         self._arrays = blocks.arrays
         self._rings = np.empty((count + 1, RING, width), np.float32)
         self._done, self._peeked = np.zeros((2, count + 1), np.int32)
-        self._narrow = np.empty((CHUNK, width), np.float32)
-        self._wide = np.empty((CHUNK, inner_width), np.float32)
+        self._scratch = (
+            np.empty((CHUNK, width), np.float32),
+            np.empty((CHUNK, inner_width), np.float32),
+            (np.empty(CHUNK * max(width, inner_width), np.int16), np.empty(CHUNK, np.float32)),
+        )
 
     def push(self, x: Floats, out: Floats) -> int:
         return network.run_blocks(
-            x, self._rings, self._done, False, self._arrays, self._narrow, self._wide, out
+            x, self._rings, self._done, False, self._arrays, self._scratch, out
         )
 
     def peek(self, out: Floats) -> int:
         self._peeked[:] = self._done
         return network.run_blocks(
-            out[:0], self._rings, self._peeked, True, self._arrays, self._narrow, self._wide, out
+            out[:0], self._rings, self._peeked, True, self._arrays, self._scratch, out
         )
 
 
+class _Workspace(threading.local):
+    """Each thread's own room for DTW. It grows to the largest match, and is then reused."""
+
+    room: Floats = np.empty(0, np.float32)
+
+    def of(self, size: int) -> Floats:
+        if len(self.room) < size:
+            self.room = np.empty(2 * size, np.float32)
+        return self.room[:size]
+
+
 class _Cpu:
+    _workspace = _Workspace()
+
     def analyser(self, taper: Floats) -> _Analyser:
         return _Analyser(taper)
 
@@ -87,7 +105,11 @@ class _Cpu:
         return search.search_steps(scores, graph, beam, width, most)
 
     def match(self, template: Floats, sound: Floats, slack: int) -> float:
-        return matching.warp_cost(1 - template @ sound.T, slack)
+        rows, columns = len(template), len(sound)
+        room = self._workspace.of((rows + 2) * columns)
+        distances = room[2 * columns :].reshape(rows, columns)
+        np.subtract(1, np.matmul(template, sound.T, out=distances), out=distances)
+        return matching.warp_cost(distances, slack, room)
 
 
 CPU: Backend = _Cpu()

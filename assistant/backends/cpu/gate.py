@@ -13,24 +13,30 @@ MEASUREMENTS = (
     *("low_snr", "mid_snr", "high_snr", "hiss_snr", "loudness"),
     *("tilt", "sibilance", "ripple", "steady_ripple", "change"),
 )
-MEMORY = 4 + 40  # the noise floor of each broad band, then the previous frame
+MEMORY = 4 + 4 + 40  # the noise floor of each broad band, its level, and the previous frame
 
 
 @kernel
 def measure(
-    powers: Floats, features: Floats, relative_db: Floats, memory: Floats, out: Floats
+    powers: Floats,
+    features: Floats,
+    energy_db: Floats,
+    level_db: Floats,
+    memory: Floats,
+    out: Floats,
 ) -> None:
     """Write MEASUREMENTS for each frame. `memory` starts as +inf."""
-    broad = np.empty(4, dtype=np.float32)
+    broad = memory[4:8]
     for t in range(len(out)):
         for band in range(4):
             broad[band] = 10 * np.log10(powers[t, _BAND_EDGES[band] : _BAND_EDGES[band + 1]].sum())
             floor = min(max(memory[band], broad[band] - 60), broad[band] + 8)
             memory[band] = floor + (broad[band] - floor) * (0.1 if broad[band] < floor else 0.005)
             out[t, band] = broad[band] - memory[band]
-        now, before = features[t], memory[4:]
+        now, before = features[t], memory[8:]
         if np.isinf(before[0]):
-            before[:] = now
+            for band in range(len(now)):
+                before[band] = now[band]
         ripple = steady = 0.0
         for band in range(1, _RIPPLE_BANDS):
             bend = 2 * now[band] - now[band - 1] - now[band + 1]
@@ -40,7 +46,8 @@ def measure(
         for band in range(len(now)):
             change += abs(now[band] - before[band])
             before[band] = now[band]
-        out[t, 4], out[t, 5], out[t, 6] = relative_db[t], broad[0] - broad[2], broad[3] - broad[1]
+        out[t, 4] = energy_db[t] - level_db[t]
+        out[t, 5], out[t, 6] = broad[0] - broad[2], broad[3] - broad[1]
         out[t, 7], out[t, 8], out[t, 9] = ripple, steady / (ripple + 0.1), change
 
 
@@ -50,12 +57,14 @@ def run_tables(
 ) -> None:
     """Quantise the measurements, then look each table up in turn, frame by frame.
 
-    `signals` is [MAX_DELAY + frames, measurements + tables], with the past filled in. `wiring` is
+    `signals` is [MAX_DELAY + 1, measurements + tables], the latest frame last. `wiring` is
     [tables, inputs, (signal, delay)]. `entries` gets the line that each table read.
     """
-    first_table = len(edges)
+    first_table, now = len(edges), MAX_DELAY
     for t in range(len(measured)):
-        now = MAX_DELAY + t
+        for past in range(now):
+            for signal in range(signals.shape[1]):
+                signals[past, signal] = signals[past + 1, signal]
         for signal in range(first_table):
             level = 0
             for edge in range(LEVELS - 1):
@@ -71,12 +80,17 @@ def run_tables(
 
 @kernel
 def filter_speech(
-    evidence: Floats, belief: float, onset: float, offset: float, out: Floats
+    log_odds: Floats, entries: Ints, model: tuple[float, float, float], belief: float, out: Floats
 ) -> float:
-    """The forward pass of a two-state HMM. `evidence` is each frame's likelihood ratio."""
+    """The forward pass of a two-state HMM, over the lines that the last table read.
+
+    `model` is the weight of a frame's log odds, and the chances of switching on and off.
+    """
+    weight, onset, offset = model
     for t in range(len(out)):
+        evidence = np.exp(weight * log_odds[-1, entries[t, -1]])
         prior = belief * (1 - offset) + (1 - belief) * onset
-        belief = prior * evidence[t] / (prior * evidence[t] + 1 - prior)
+        belief = prior * evidence / (prior * evidence + 1 - prior)
         out[t] = belief
     return belief
 

@@ -6,11 +6,12 @@ scores for one step: the entries, then the holds.
 
 import numpy as np
 
-from assistant.backends.cpu.vectors import add_scaled, store, zeros
+from assistant.backends.cpu.vectors import add_product, store, zeros
 from assistant.backends.jit import kernel
 from assistant.units import Floats
 
-_N = 40  # the number of phones, which fixes the width of a vector
+_N = 40  # phones
+_HEAD, _TAIL = 32, 8  # a row of phones, as two vectors
 _HOLD = _N * _N
 _SILENCE = 0
 _NEGLIGIBLE = np.float32(1e-12)
@@ -23,10 +24,12 @@ def loop_step(
     """Advance alpha[phones, phones] one step into `out`, scaled to sum to 1. Return the scale."""
     n = _N
     for b in range(n):
-        odds = zeros(_N)
-        for a in range(n):
-            odds = add_scaled(odds, alpha[a, b], trigram, (a * n + b) * n)
-        store(entering, b * n, odds)
+        head, tail = zeros(_HEAD, trigram), zeros(_TAIL, trigram)
+        for pair in range(b, n * n, n):
+            head = add_product(head, alpha, pair, trigram, pair * n)
+            tail = add_product(tail, alpha, pair, trigram, pair * n + _HEAD)
+        store(entering, b * n, head)
+        store(entering, b * n + _HEAD, tail)
     total = np.float32(0)
     for a in range(n):
         for b in range(n):
@@ -42,9 +45,11 @@ def loop_step(
 
 
 @kernel
-def follow_silence(alpha: Floats, likelihoods: Floats, trigram: Floats, out: Floats) -> float:
+def follow_silence(
+    alpha: Floats, likelihoods: Floats, trigram: Floats, entering: Floats, out: Floats
+) -> float:
     """Advance `alpha` in place, and write the probability of silence. Return the log likelihood."""
-    entering, log_total = np.empty_like(alpha), 0.0
+    log_total = 0.0
     for t in range(len(likelihoods)):
         log_total += np.log(loop_step(alpha, likelihoods[t], trigram, entering, alpha))
         out[t] = alpha[:, _SILENCE].sum()
@@ -71,10 +76,12 @@ def free_occupancy(likelihoods: Floats, trigram: Floats, out: Floats) -> float:
                 entered[a, b] = likelihoods[t, a * n + b] * beta[a, b] * scale
                 out[t, a * n + b] = entering[t, a, b] * entered[a, b]
         for b in range(n):
-            total = zeros(_N)
-            for c in range(n):
-                total = add_scaled(total, entered[b, c], backward, (b * n + c) * n)
-            store(onward, b * n, total)
+            head, tail = zeros(_HEAD, backward), zeros(_TAIL, backward)
+            for pair in range(b * n, (b + 1) * n):
+                head = add_product(head, entered, pair, backward, pair * n)
+                tail = add_product(tail, entered, pair, backward, pair * n + _HEAD)
+            store(onward, b * n, head)
+            store(onward, b * n + _HEAD, tail)
         for b in range(n):
             hold, held = likelihoods[t, _HOLD + b] * scale, np.float32(0)
             for a in range(n):

@@ -73,7 +73,8 @@ class Sim:
             cosines = np.hstack([products(rows, part) for part in parts])
             distances = device.over_bus(to_fixed(1 - cosines))
             device.work([_DTW_OPERATIONS * cosines.size])  # the recurrence is serial
-            return float(device.over_link(np.float32(warp_cost(distances.real(), slack))))
+            cost = warp_cost(distances.real(), slack, np.empty(2 * len(sound), np.float32))
+            return float(device.over_link(np.float32(cost)))
 
     def _resident(self, graph: Graph) -> Graph:
         """Any token may come to any processor, so each holds the whole graph."""
