@@ -99,7 +99,7 @@ class Listener:
         self._current = None
 
     def _find_onset(self) -> bool:
-        opened = np.flatnonzero(self._is_open[self._seen :])
+        (opened,) = self._is_open[self._seen :].nonzero()
         self._seen = self._seen + int(opened[0]) + 1 if len(opened) else len(self._is_open)
         self._drop(max(0, self._seen - PRE_ROLL_FRAMES))
         if len(opened):

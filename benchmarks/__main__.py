@@ -13,7 +13,16 @@ from assistant import HarkenError
 
 def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the `harken` command does
-    from benchmarks import accelerator, accuracy, learning, listening, phonetics, speed
+    from benchmarks import (
+        accelerator,
+        accuracy,
+        growth,
+        learning,
+        listening,
+        phonetics,
+        quiet,
+        speed,
+    )
     from benchmarks.data import Data
 
     suites: dict[str, Callable[[Data], None]] = {
@@ -31,6 +40,8 @@ def main() -> None:
         "learners": phonetics.learners,
         "natives": phonetics.natives,
         "speed": speed.speed,
+        "growth": growth.growth,
+        "quiet": quiet.quiet,
         "endurance": speed.endurance,
         "accelerator": accelerator.accelerator,
     }

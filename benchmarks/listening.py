@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from assistant import Recognizer, Result
+from assistant.audio.capture import BLOCK_SECONDS
 from assistant.audio.files import read_file
-from assistant.audio.microphone import BLOCK_SECONDS
 from assistant.dialogue.engine import Engine, Options
 from assistant.dialogue.events import Event, Heard
 from assistant.dialogue.offline import whole_repertoire

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from assistant import Grammar, Recognizer, Result
-from assistant.audio.microphone import BLOCK_SECONDS
+from assistant.audio.capture import BLOCK_SECONDS
 from assistant.dialogue.engine import Engine, Options
 from assistant.language import dictionary
 from assistant.listener import Listener
@@ -23,7 +23,7 @@ from benchmarks.peer import PocketSphinx
 from benchmarks.scoring import header, row
 
 _BLOCK = int(BLOCK_SECONDS * SAMPLE_RATE)
-_HARKEN = [sys.executable, "-m", "assistant"]
+HARKEN = [sys.executable, "-m", "assistant"]
 _LIST_SIZE = 10_000
 
 
@@ -47,8 +47,8 @@ def speed(data: Data) -> None:
     """Beside PocketSphinx in the same run."""
     grammar, files = data.shared / "speech/orders/grammar.lark", [t.clip.path for t in data.orders]
     header("CPU time for the orders", "Harken", "PocketSphinx", "Times less")
-    _cpu_of_process(*_HARKEN, "recognize", "--grammar", grammar, files[0])  # fills the caches
-    ours = _cpu_of_process(*_HARKEN, "recognize", "--grammar", grammar, *files)
+    _cpu_of_process(*HARKEN, "recognize", "--grammar", grammar, files[0])  # fills the caches
+    ours = _cpu_of_process(*HARKEN, "recognize", "--grammar", grammar, *files)
     theirs = _cpu_of_process(sys.executable, "-m", "benchmarks.peer", grammar, *files)
     row("As files, the whole process", f"{ours:.1f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}")
     peer = PocketSphinx(data.grammar("orders"))
@@ -67,7 +67,7 @@ def speed(data: Data) -> None:
         f"{theirs / ours:.1f}",
     )
     header("Measure", "Figure")
-    start = _cpu_of_process(*_HARKEN, "listen", "--input", "-", "--dry-run")
+    start = _cpu_of_process(*HARKEN, "listen", "--input", "-", "--dry-run")
     row("Start to listening and exit, kernels cached", f"{start:.2f} s")
     row("Compute after the end-point, 95th percentile", f"{1000 * _after_end_point(data):.0f} ms")
     _lists(data)
@@ -89,40 +89,24 @@ def _time_to_fill(recognizer: Recognizer, names: list[str]) -> float:
 
 def _lists(data: Data) -> None:
     words = random.Random(0).sample(
-        sorted({w for w, _ in dictionary.entries() if w.isalpha()}), 3 * _LIST_SIZE
+        sorted({w for w, _ in dictionary.entries() if w.isalpha()}), 2 * _LIST_SIZE
     )
-    sound, times = data.orders[0].samples, {}
-    for size, pool in ((_LIST_SIZE // 10, words[-_LIST_SIZE:]), (_LIST_SIZE, words)):
-        grammar = Grammar('%declare NAME\nstart: ("call" NAME)+ -> call')
-        recognizer, names = (
-            Recognizer(grammar),
-            [f"{a} {b}" for a, b in zip(pool[:size], pool[size:], strict=False)],
-        )
-        recognizer.warm_up()
-
-        times[size] = (
-            _time_to_fill(recognizer, names),
-            _time_to_fill(recognizer, [*names, "ada lovelace"]),
-            _cpu_of(partial(recognizer.recognize, sound)),
-        )
-    replaced, added, decoded = times[_LIST_SIZE]
+    names = [f"{a} {b}" for a, b in zip(words[:_LIST_SIZE], words[_LIST_SIZE:], strict=True)]
+    recognizer = Recognizer(Grammar('%declare NAME\nstart: ("call" NAME)+ -> call'))
+    recognizer.warm_up()
+    replaced = _time_to_fill(recognizer, names)
+    added = _time_to_fill(recognizer, [*names, "ada lovelace"])
     row(
         "A list of 10,000 two-word names: replace it; add one",
         f"{replaced:.2f} s; {1000 * added:.0f} ms",
     )
-    row(
-        "Decoding against it, times faster than real time",
-        f"{len(sound) / SAMPLE_RATE / decoded:.0f}",
-    )
-    ratios = np.divide(times[_LIST_SIZE], times[_LIST_SIZE // 10])
-    row(
-        "10 times the list: time to build; to decode",
-        f"{ratios[0]:.1f} times; {ratios[2]:.1f} times",
-    )
+    sound = data.orders[0].samples
+    pace = len(sound) / SAMPLE_RATE / _cpu_of(partial(recognizer.recognize, sound))
+    row("Decoding against it, times faster than real time", f"{pace:.0f}")
 
 
-def _resident_mb() -> float:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
+def resident_mb(pid: int | str = "self") -> float:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
 
 
 def endurance(data: Data, hours: int = 8) -> None:
@@ -143,4 +127,4 @@ def endurance(data: Data, hours: int = 8) -> None:
                 for second in np.split(sound, 60):
                     engine.feed(second.copy())
                     engine.settle()
-            row(hour, f"{_resident_mb():.0f} MB", f"{time.process_time() - began:.1f} s")
+            row(hour, f"{resident_mb():.0f} MB", f"{time.process_time() - began:.1f} s")

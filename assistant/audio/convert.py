@@ -1,8 +1,11 @@
 """From any rate and channel count to the pipeline's 16 kHz mono."""
 
+import math
+
 import numpy as np
 import soxr
 
+from assistant.backends.cpu.channels import mix
 from assistant.errors import AudioError
 from assistant.units import SAMPLE_RATE, Floats
 
@@ -32,17 +35,7 @@ class Converter:
 
     def push(self, block: Floats, last: bool = False) -> Floats:
         """`block` is [samples, channels]."""
-        mono = np.ascontiguousarray(block[:, 0] if block.shape[1] == 1 else self._mix(block))
-        if self._resampler:
-            mono = self._resampler.resample_chunk(mono, last=last)
-        return mono
-
-    def _mix(self, block: Floats) -> Floats:
-        """Average the channels, turning over any that would cancel the loudest."""
-        self._covariance *= np.exp(-len(block) / self._rate / _MEMORY_SECONDS)
-        change = np.diff(block, axis=0).astype(np.float64)  # blind to a DC offset
-        self._covariance += change.T @ change
-        power = self._covariance.diagonal()
-        loudest = int(power.argmax())
-        opposed = self._covariance[loudest] < -0.5 * np.sqrt(power * power[loudest])
-        return block @ (np.where(opposed, -1, 1) / len(power)).astype(np.float32)
+        mono = np.empty(len(block), np.float32)
+        kept = math.exp(-len(block) / self._rate / _MEMORY_SECONDS)
+        mix(np.ascontiguousarray(block), kept, self._covariance, mono)
+        return self._resampler.resample_chunk(mono, last=last) if self._resampler else mono

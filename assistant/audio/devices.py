@@ -11,6 +11,8 @@ from assistant.errors import AudioError
 
 # Refreshing the device list closes every stream, so playback holds this while it has one.
 streams_lock = threading.RLock()
+# PortAudio's list of devices, and its opening and closing of streams, are for one thread at a time.
+library_lock = threading.RLock()
 
 
 @contextmanager
@@ -30,7 +32,8 @@ def _quiet() -> Iterator[None]:
 
 
 def portaudio(refresh: bool = False) -> Any:
-    with streams_lock:
+    """Hold `streams_lock` to refresh."""
+    with library_lock:
         if "sounddevice" in sys.modules and not refresh:
             return sys.modules["sounddevice"]
         try:
@@ -47,21 +50,25 @@ def portaudio(refresh: bool = False) -> Any:
         return sounddevice
 
 
+def _devices(kind: str) -> list[dict[str, Any]]:
+    with library_lock:
+        return [device for device in portaudio().query_devices() if device[f"max_{kind}_channels"]]
+
+
 def microphones() -> list[str]:
-    devices = portaudio().query_devices()
-    return list(dict.fromkeys(d["name"] for d in devices if d["max_input_channels"]))
+    return list(dict.fromkeys(device["name"] for device in _devices("input")))
 
 
 def find_device(kind: str, name: str = "") -> dict[str, Any]:
     """The "input" or "output" device with this name, or the system's default."""
     library, noun = portaudio(), "microphone" if kind == "input" else "speaker"
     if name:
-        usable = [device for device in library.query_devices() if device[f"max_{kind}_channels"]]
-        for device in sorted(usable, key=lambda device: device["name"] != name):
+        for device in sorted(_devices(kind), key=lambda device: device["name"] != name):
             if name.lower() in device["name"].lower():
                 return dict(device)
         raise AudioError(f"The {noun} '{name}' is not connected. Plug it in, or choose another.")
     try:
-        return dict(library.query_devices(kind=kind))
+        with library_lock:
+            return dict(library.query_devices(kind=kind))
     except (library.PortAudioError, ValueError) as error:
         raise AudioError(f"No {noun} was found. Connect one, or try 'harken demo'.") from error

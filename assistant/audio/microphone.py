@@ -1,55 +1,78 @@
-"""Capture at the device's own rate."""
+"""Capture at the device's own rate, and at the pace that the listener asks for."""
 
-import contextlib
+import atexit
+import queue
+import threading
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 
+from assistant.audio.capture import open_capture
 from assistant.audio.convert import Converter
 from assistant.audio.devices import find_device, portaudio
 from assistant.errors import AudioError
-from assistant.units import Floats
+from assistant.units import Floats, Seconds
 
-BLOCK_SECONDS = 0.03
+_PROMPT_SECONDS = 0.01
+_CLOSING_SECONDS = 1.0
 
 
 class Microphone:
-    """Calls `deliver(block, overflowed)` on PortAudio's thread; pass each block to `convert`."""
+    """Calls `deliver(block, overflowed)` on a thread of its own; pass each block to `convert`."""
 
     def __init__(self, name: str, deliver: Callable[[Floats, bool], None]) -> None:
         library, device = portaudio(), find_device("input", name)
         self.name: str = device["name"]
-        self._library = library  # `portaudio` waits for a reply to end, and closing must not
-        rate, channels = device["default_samplerate"], min(2, device["max_input_channels"])
-        self._converter = Converter(rate, channels)
-
-        def copy(data: Any, _frames: int, _time: object, status: Any) -> None:
-            deliver(
-                np.frombuffer(bytes(data), np.float32).reshape(-1, channels), status.input_overflow
-            )
-
+        self._channels = min(2, device["max_input_channels"])
+        self.convert = Converter(device["default_samplerate"], self._channels).push
+        self.convert(np.zeros((0, self._channels), np.float32))  # loads the kernel
+        self._deliver, self._failure = deliver, library.PortAudioError
         try:
-            self._stream = library.RawInputStream(
-                device=device["index"],
-                samplerate=rate,
-                channels=channels,
-                dtype="float32",
-                blocksize=round(rate * BLOCK_SECONDS),
-                latency=BLOCK_SECONDS,
-                callback=copy,
-            )
-            self._stream.start()
+            self._capture = open_capture(library, device, self._channels)
         except library.PortAudioError as error:
             raise AudioError(
                 f"The microphone '{self.name}' will not open ({error.args[0]}). "
                 "Close what else is using it, or choose another."
             ) from error
+        self._open, self._pause = True, _PROMPT_SECONDS
+        self._taking = threading.Lock()
+        self._alarms: queue.SimpleQueue[None] = queue.SimpleQueue()  # lighter than an Event
+        self._thread = threading.Thread(target=self._serve, name="microphone", daemon=True)
+        self._thread.start()
+        atexit.register(self.close)  # before PortAudio is shut down under the thread
 
-    def convert(self, block: Floats) -> Floats:
-        return self._converter.push(block if np.isfinite(block.sum()) else np.zeros_like(block))
+    def pace(self, seconds: Seconds) -> None:
+        """Let this much sound gather between deliveries. With 0, each block comes at once."""
+        before = self._pause
+        self._pause = max(_PROMPT_SECONDS, min(seconds, self._capture.room / 3))
+        if self._pause < before:
+            self._alarms.put(None)
+
+    def flush(self) -> None:
+        """Deliver what has gathered, on the caller's thread."""
+        with self._taking:
+            if not self._open:
+                return
+            try:
+                data, overflowed = self._capture.take()
+            except self._failure:
+                self._open = False  # the silence that follows is what gets reported
+                return
+            if data:
+                block = np.frombuffer(data, np.float32).reshape(-1, self._channels)
+                self._deliver(block, overflowed)
 
     def close(self) -> None:
-        with contextlib.suppress(self._library.PortAudioError):
-            self._stream.abort()
-            self._stream.close()
+        atexit.unregister(self.close)
+        self._open = False
+        self._alarms.put(None)
+        self._thread.join(_CLOSING_SECONDS)
+
+    def _serve(self) -> None:
+        while self._open:
+            with suppress(queue.Empty):
+                self._alarms.get(timeout=self._pause)
+            self.flush()
+        with self._taking:
+            self._capture.close()

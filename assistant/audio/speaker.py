@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 
-from assistant.audio.devices import find_device, portaudio, streams_lock
+from assistant.audio.devices import find_device, library_lock, portaudio, streams_lock
 from assistant.audio.synthesis import DEFAULT_WORDS_PER_MINUTE, synthesise
 from assistant.errors import AudioError
 from assistant.units import SAMPLE_RATE, Floats
@@ -88,7 +88,10 @@ class Speaker:
         library, size = portaudio(), round(rate * _BLOCK_SECONDS)
         sound = soxr.resample(samples, SAMPLE_RATE, rate)
         try:
-            with library.OutputStream(rate, channels=1, dtype="float32", latency=0.1) as stream:
+            with library_lock:
+                stream = library.OutputStream(rate, channels=1, dtype="float32", latency=0.1)
+            try:
+                stream.start()
                 self._hooks.began(samples)
                 sound = np.pad(sound, (0, round(rate * stream.latency)))
                 for start in range(0, len(sound), size):
@@ -96,6 +99,10 @@ class Speaker:
                         stream.abort()
                         break
                     stream.write(sound[start : start + size])
+            finally:
+                stream.stop()
+                with library_lock:
+                    stream.close()
         except library.PortAudioError as error:
             raise AudioError(f"The speaker failed ({error.args[0]}). Check the output.") from error
         finally:

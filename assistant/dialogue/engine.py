@@ -35,6 +35,8 @@ from assistant.storage import Store
 from assistant.units import Floats, Seconds
 
 _REFRESH_SECONDS = 1.0  # of real time between looks at the desktop
+_FOCUS_SECONDS = 0.15  # the longest that listening waits to learn which window has the focus
+_CATCH_UP_SECONDS = 0.3
 _OPENING_SECONDS = 6.0
 
 
@@ -62,6 +64,7 @@ class Engine:
         self.stopped = threading.Event()
         self._began, self._began_on = time.monotonic(), datetime.now()
         self._audio_seconds, self._refreshed = 0.0, -np.inf
+        self.flush_input: Callable[[], None] = lambda: None  # posts the sound that has gathered
         self._status: tuple[Status, object] | None = None
         settings, warnings = (Settings(), []) if options.demo else load_settings()
         report = partial(self._notify, "{}", True)
@@ -96,6 +99,12 @@ class Engine:
         return not (
             busy or self.conversation.status().question or (self.speaker and self.speaker.busy)
         )
+
+    @property
+    def expectant(self) -> bool:
+        """Sound must not wait: the user has a limited time to speak, or a reply is due."""
+        attentive = self._status and self._status[0].attentive
+        return bool(attentive or (self.speaker and self.speaker.busy))
 
     def open_ears(self) -> None:
         """Load the models and compile the kernels, before anyone is told to speak."""
@@ -155,6 +164,8 @@ class Engine:
             self._audio_seconds = base + self.listener.time
             if isinstance(event, Onset):
                 self.refresh()
+                # Much of a short command may already be in these samples.
+                self.conversation.runner.focus_seen.wait(_FOCUS_SECONDS)
             elif isinstance(event, Partial):
                 self.emit(event)
             else:
@@ -180,10 +191,9 @@ class Engine:
     def pump(self, wait: Seconds) -> None:
         """Do what has been posted, waiting this long for something, and let time pass."""
         with suppress(queue.Empty):
-            action = self._inbox.get(timeout=wait)
-            while True:
-                action()
-                action = self._inbox.get_nowait()
+            self._inbox.get(timeout=self.conversation.runner.time_to_spare(wait))()
+        while not self._inbox.empty():
+            self._inbox.get()()
         speaking = self._real_time and self.speaker and self.speaker.busy
         self.conversation.tick(
             self.now, bool(speaking or (self.listener and self.listener.hears_speech))
@@ -258,12 +268,17 @@ class Engine:
     def _speaker_hooks(self) -> SpeakerHooks:
         def guard(act: Callable[[Listener], None]) -> None:
             if self._real_time and (listener := self.listener):
+                self.flush_input()  # the guard's clock is the sound that it has been given
                 self.post(partial(act, listener))
 
         def should_wait() -> bool:
             """Also at the start: a reply that began before the microphone would be heard."""
             if not (self.listener and self.listener.frames is not None):
                 return self._real_time and self.now < _OPENING_SECONDS
+            if self._real_time:  # speech may have begun in sound that is still waiting
+                self.flush_input()
+                self.post((heard := threading.Event()).set)
+                heard.wait(_CATCH_UP_SECONDS)
             return self._real_time and self.listener.hears_speech
 
         return SpeakerHooks(

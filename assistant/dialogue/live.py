@@ -5,39 +5,41 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
 from assistant.audio.devices import portaudio, streams_lock
 from assistant.audio.microphone import Microphone
 from assistant.dialogue.engine import Engine
 from assistant.dialogue.events import Device, Mode, Notice
 from assistant.dialogue.watcher import watch_user_files
 from assistant.errors import AudioError
-from assistant.units import Floats
+from assistant.units import Floats, Seconds
 
 _SILENT_SECONDS = 2.0  # with no block for this long, the microphone has gone
 _RETRY_SECONDS = 1.5
-_IDLE_BLOCKS = 5  # while nothing is said, blocks are taken this many at a time
+_TICK_SECONDS = 0.7  # the longest wait for something to happen
+
+# While nothing is said, sound is taken this much at a time: a wake-up costs more than the work.
+# The shortest command, or the name, lasts longer with the pause that ends it.
+_AWAKE_SECONDS, _ASLEEP_SECONDS, _METERS_SECONDS = 0.42, 0.6, 0.15
 
 
 class LiveInput:
-    """All methods but `_deliver` run on the engine's thread."""
+    """All methods but `_deliver` and `_flush` run on the engine's thread."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._microphone: Microphone | None = None
-        self._opened_as = ""
-        self._blocks: list[Floats] = []
+        self._opened_as, self._openings = "", 0
         self._last_block = self._next_try = 0.0
-        self._failed = self._overflowed = False
+        self._failed = False
+        engine.flush_input = self._flush
 
     def open(self) -> None:
         """Raises AudioError."""
         self._opened_as = self._engine.conversation.settings.microphone
-        self._blocks = []
         if self._engine.listener:
             self._engine.listener.echo.reopened()
-        self._microphone = Microphone(self._opened_as, self._deliver)
+        self._openings += 1
+        self._microphone = Microphone(self._opened_as, partial(self._deliver, self._openings))
         self._last_block = time.monotonic()
         self._engine.emit(Device(self._microphone.name, working=True))
 
@@ -50,7 +52,9 @@ class LiveInput:
         try:
             while not (engine.stopped.is_set() or until()):
                 self._keep_open()
-                engine.pump(0.25)
+                if self._microphone:
+                    self._microphone.pace(self._pause())
+                engine.pump(_TICK_SECONDS)
         finally:
             self._close()
             engine.close()
@@ -67,12 +71,22 @@ class LiveInput:
         if wanted and not self._microphone and now >= self._next_try:
             try:
                 if self._failed and streams_lock.acquire(blocking=False):
-                    streams_lock.release()
-                    portaudio(refresh=True)
+                    try:
+                        portaudio(refresh=True)
+                    finally:
+                        streams_lock.release()
                 self.open()
             except AudioError as error:
                 self._next_try = now + _RETRY_SECONDS
                 self._fail(str(error))
+
+    def _pause(self) -> Seconds:
+        engine, attention = self._engine, self._engine.conversation.attention
+        if engine.expectant or not (engine.listener and engine.listener.idle):
+            return 0
+        if engine.options.meters:
+            return _METERS_SECONDS
+        return _ASLEEP_SECONDS if attention.needs_name else _AWAKE_SECONDS
 
     def _fail(self, problem: str) -> None:
         self._engine.emit(Device(self._opened_as, working=False))
@@ -87,24 +101,22 @@ class LiveInput:
             if self._engine.listener:
                 self._engine.listener.abandon()
 
-    def _deliver(self, block: Floats, overflowed: bool) -> None:
-        self._last_block = time.monotonic()
-        self._overflowed |= overflowed
-        self._blocks.append(block)
-        listener = self._engine.listener
-        if len(self._blocks) >= _IDLE_BLOCKS or (listener and not listener.idle):
-            blocks, self._blocks = self._blocks, []
-            self._engine.post(partial(self._take, blocks))
+    def _flush(self) -> None:
+        if microphone := self._microphone:
+            microphone.flush()
 
-    def _take(self, blocks: list[Floats]) -> None:
+    def _deliver(self, opening: int, block: Floats, overflowed: bool) -> None:
+        self._last_block = time.monotonic()
+        self._engine.post(partial(self._take, opening, block, overflowed))
+
+    def _take(self, opening: int, block: Floats, overflowed: bool) -> None:
         engine = self._engine
-        if not (self._microphone and engine.listener):
+        if not (self._microphone and engine.listener and opening == self._openings):
             return
         if self._failed:
             self._failed = False
             engine.emit(Notice("The microphone is back.", problem=False))
-        if self._overflowed and engine.listener.hears_speech:
+        if overflowed and engine.listener.hears_speech:
             engine.listener.abandon()  # a command with a hole in it could pass for another
             engine.emit(Notice("Some sound was lost because the computer is busy. Say it again."))
-        self._overflowed = False
-        engine.feed(self._microphone.convert(np.concatenate(blocks)))
+        engine.feed(self._microphone.convert(block))

@@ -1,5 +1,6 @@
 """Gives commands to their skills in order, and keeps appointments and live lists up."""
 
+import threading
 from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
@@ -18,6 +19,7 @@ from assistant.dialogue.turn import Shared, Turn, call, perform
 from assistant.errors import DesktopError
 from assistant.language.meaning import Command
 from assistant.rescoring.results import Result
+from assistant.units import Seconds
 
 Work = Callable[[Job], Awaitable[None]]
 
@@ -54,6 +56,7 @@ class Runner:
         self._background: set[Job] = set()
         self._refresher: Job | None = None
         self._refresh_again = False
+        self.focus_seen = threading.Event()  # clear while a refresh is looking for it
         self._refreshing: object = None
         self._hung: set[object] = set()
         self._exchanges: dict[Job, Exchange] = {}
@@ -101,12 +104,19 @@ class Runner:
         """Look at the focus, and let the skills update their lists."""
         self._refresh_again = self._refresher is not None
         if not self._refresher:
+            self.focus_seen.clear()
             self._refresher = self._in_background("refreshing", self._refresh_all, quiet=True)
 
     def appoint(self, skill: LoadedSkill, delay: timedelta, function: Callable[..., Any]) -> None:
         key = skill.skill.name, getattr(function, "__qualname__", "")
         entry = self._shared.now() + delay, skill, function
         self._post(partial(self._appointments.__setitem__, key, entry))
+
+    def time_to_spare(self, most: Seconds) -> Seconds:
+        """Until the next appointment."""
+        for due, _, _ in self._appointments.values() if most else ():
+            most = min(most, max(0.0, (due - self._shared.now()).total_seconds()))
+        return most
 
     def tick(self) -> None:
         for key, (due, skill, function) in list(self._appointments.items()):
@@ -139,6 +149,7 @@ class Runner:
         with suppress(DesktopError):
             focus = self._shared.desktop.windows.focused()
         self.focus = focus
+        self.focus_seen.set()
         for skill in self._shared.catalogue.skills:
             for function in (f for f in skill.refreshers if f not in self._hung):
                 self._refreshing = function

@@ -51,7 +51,8 @@ class Normaliser:
         most = len(powers) + LOOK_AHEAD * last
         bands, track = np.empty((2, most, N_BANDS), np.float32), np.empty((3, most), np.float32)
         count = normalise(powers, last, self._memory, bands, track)
-        return Frames(*bands[:, :count], *track[:, :count])
+        bands, track = bands[:, :count], track[:, :count]
+        return Frames(bands[0], bands[1], track[0], track[1], track[2])
 
 
 def mean_shape(frames: Frames) -> Floats:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -66,20 +67,27 @@ def test_a_recording_past_the_limit_is_refused_without_being_read(take):
 
 
 def test_a_command_with_a_hole_in_it_is_dropped():
-    class Lossy:
-        def convert(self, block):
-            return block
-
     chat = Chat(awake=True)
     chat.engine.open_ears()
     live = LiveInput(chat.engine)
-    live._microphone = Lossy()
+    live._microphone = SimpleNamespace(convert=lambda block: block)
     for lost in (30, None):
         for number, block in enumerate(np.array_split(room(0.3, "what is two plus two", 2), 120)):
-            live._deliver(block, overflowed=number == lost)
+            live._deliver(0, block, overflowed=number == lost)
             chat.engine.settle()
     assert "Some sound was lost" in chat.problems[0]
     assert chat.replies == ["4."]
+
+
+def test_sound_left_over_from_another_microphone_is_dropped():
+    chat = Chat(awake=True)
+    chat.engine.open_ears()
+    live = LiveInput(chat.engine)
+    live._microphone = SimpleNamespace(convert=lambda block: block)
+    for opening, text in ((-1, "what is two plus two"), (0, "what is two plus three")):
+        live._deliver(opening, room(0.3, text, 2), overflowed=False)
+        chat.engine.settle()
+    assert chat.replies == ["5."]
 
 
 def test_ten_minutes_of_talk_without_a_pause():
