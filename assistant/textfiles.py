@@ -12,6 +12,7 @@ from typing import Any
 from assistant.errors import HarkenError
 
 MAX_TEXT_BYTES = 64 << 20
+_USUAL_BYTES = 1 << 18
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +27,9 @@ def read_text(path: Path) -> str:
     """Return the file's text, with plain newlines and composed accents."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)
+            data = file.read(_USUAL_BYTES)  # `read` sets aside all that it is asked for
+            if len(data) == _USUAL_BYTES:
+                data += file.read(MAX_TEXT_BYTES)
     except OSError as error:
         raise HarkenError(f"{path}: {error.strerror}. Check the path.") from error
     if len(data) > MAX_TEXT_BYTES:

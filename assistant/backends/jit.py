@@ -1,6 +1,9 @@
 """The one way that kernels are compiled."""
 
+import sys
 from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,6 +13,21 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 # Everything in fastmath but the promise that no value is infinite: scores use -inf.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz", "afn"}
+
+
+def _spare_linear_algebra() -> None:
+    """numba loads SciPy's to learn whether it is there, which takes 15 MB and 0.1 s.
+
+    No kernel uses it. Told that it is absent, numba only compiles np.correlate without it.
+    """
+    if (blas := "scipy.linalg.cython_blas") not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+        del sys.modules[blas]
+
+
+_spare_linear_algebra()
 
 
 def kernel(function: Function) -> Function:

@@ -26,18 +26,18 @@ def _sections() -> dict[bytes, bytes]:
 
 
 @cache
-def _lines_from(prefix: bytes) -> bytes:
-    """A stretch that holds every word with this beginning."""
-    section = _sections().get(prefix[:1], b"") + b"\n"
+def _span(prefix: bytes) -> tuple[int, int]:
+    """A stretch of its section that holds every word with this beginning."""
+    section = _sections().get(prefix[:1], b"")
     end = section.find(b"\n", section.rfind(b"\n" + prefix) + 1)
-    return section[section.find(b"\n" + prefix) : end]
+    return section.find(b"\n" + prefix), len(section) if end < 0 else end
 
 
 def _listed(word: str) -> Iterator[str]:
     """The word's variants, with their stress digits."""
     key = word.encode()
-    section = _lines_from(key[:2])
-    position = section.find(b"\n" + key + b" ")
+    section = _sections().get(key[:1], b"")
+    position = section.find(b"\n" + key + b" ", *_span(key[:2]))
     while position >= 0 and (entry := _ENTRY.match(section, position + 1)) and entry[1] == key:
         yield entry[2].decode()
         position = section.find(b"\n", entry.end())
