@@ -56,14 +56,15 @@ class Capture:
 class _ServerCapture(Capture):
     """Leaves the sound in ALSA's buffer, which is made long, with short periods.
 
-    Through a sound server, a callback costs eight wake-ups of two threads for each block. Longer
-    blocks would need fewer, but would delay every command.
+    Through a sound server, a callback costs about eight wake-ups for each block. Longer blocks
+    would need fewer, but would delay every command.
     """
 
     def take(self) -> tuple[bytearray, bool]:
-        if not (frames := self._stream.read_available):
-            return bytearray(), False
-        data, overflowed = self._stream.read(frames)
+        with library_lock:  # it may hang with the server, and must not be shut down meanwhile
+            if not (frames := self._stream.read_available):
+                return bytearray(), False
+            data, overflowed = self._stream.read(frames)
         return bytearray(data), overflowed
 
     def _open(self, **form: object) -> Any:

@@ -11,7 +11,7 @@ from assistant.errors import AudioError
 
 # Refreshing the device list closes every stream, so playback holds this while it has one.
 streams_lock = threading.RLock()
-# PortAudio's list of devices, and its opening and closing of streams, are for one thread at a time.
+# Held for each short call into PortAudio, which is not safe for several threads at once.
 library_lock = threading.RLock()
 
 

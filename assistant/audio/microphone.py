@@ -27,7 +27,7 @@ class Microphone:
         self._channels = min(2, device["max_input_channels"])
         self.convert = Converter(device["default_samplerate"], self._channels).push
         self.convert(np.zeros((0, self._channels), np.float32))  # loads the kernel
-        self._deliver, self._failure = deliver, library.PortAudioError
+        self._deliver, self._library = deliver, library
         try:
             self._capture = open_capture(library, device, self._channels)
         except library.PortAudioError as error:
@@ -56,7 +56,7 @@ class Microphone:
                 return
             try:
                 data, overflowed = self._capture.take()
-            except self._failure:
+            except self._library.PortAudioError:
                 self._open = False  # the silence that follows is what gets reported
                 return
             if data:
@@ -68,6 +68,9 @@ class Microphone:
         self._open = False
         self._alarms.put(None)
         self._thread.join(_CLOSING_SECONDS)
+        if self._thread.is_alive():  # the device hangs: PortAudio's shut-down would close it twice
+            atexit.unregister(self._library._exit_handler)
+            del self.convert  # or the thread keeps it, and soxr complains of a leak at the exit
 
     def _serve(self) -> None:
         while self._open:

@@ -1,6 +1,7 @@
 """Rigs: a room whose speaker and microphone are PulseAudio's, and a screen under Xvfb."""
 
 import os
+import signal
 import subprocess
 import tempfile
 import time
@@ -36,6 +37,9 @@ class Room:
     def stop(self):
         self._server.kill()
         self._server.wait()
+
+    def freeze(self):
+        self._server.send_signal(signal.SIGSTOP)
 
     def play(self, *parts):
         soundfile.write(self._file, room(0.3, *parts), 16000)

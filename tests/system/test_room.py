@@ -102,6 +102,14 @@ def test_ctrl_c_does_not_wait_for_a_reply_to_end(pulse, home):
         assert running.process.wait(10) == 130
 
 
+def test_ctrl_c_does_not_wait_for_a_sound_server_that_hangs(pulse):
+    with Running("--dry-run") as running:
+        pulse.freeze()
+        running.process.send_signal(signal.SIGINT)
+        assert running.process.wait(10) == 130
+    assert "leak" not in "".join(running.log)
+
+
 def test_the_volume(pulse):
     volume = PulseVolume()
     volume.set_level(40)
