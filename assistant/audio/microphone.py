@@ -14,6 +14,7 @@ from assistant.audio.devices import find_device, portaudio
 from assistant.errors import AudioError
 from assistant.units import Floats, Seconds
 
+GOOD_PEAK_DB, CLIPPING_DB = -38.0, -0.5  # speech should peak between these
 _PROMPT_SECONDS = 0.01
 _CLOSING_SECONDS = 1.0
 

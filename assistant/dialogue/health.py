@@ -9,7 +9,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from assistant.audio.devices import find_device
-from assistant.audio.microphone import Microphone
+from assistant.audio.microphone import CLIPPING_DB, GOOD_PEAK_DB, Microphone
 from assistant.audio.synthesis import synthesise
 from assistant.desktop.detect import detect_desktop
 from assistant.desktop.drivers import Driver
@@ -23,7 +23,7 @@ from assistant.units import Floats
 from assistant.weights import load_weights
 
 _LISTEN_SECONDS = 2.0
-_DEAD_DB, _CLIPPING_DB = -85.0, -0.5
+_DEAD_DB = -85.0
 _PHRASE = "what time is it"
 _PROGRAMS = ("xdotool", "wtype", "ydotool")
 
@@ -46,9 +46,9 @@ def level() -> str:
     peak_db = 20 * np.log10(max((np.ptp(block) / 2 for block in blocks), default=0) + 1e-9)
     if peak_db < _DEAD_DB:
         raise AudioError("The microphone gives only silence. Unmute it, or allow access to it.")
-    if peak_db > _CLIPPING_DB:
+    if peak_db > CLIPPING_DB:
         raise AudioError("The microphone is clipping. Turn it down in the system's settings.")
-    return f"peaks at {peak_db:.0f} dB; speech should reach -38 or more"
+    return f"peaks at {peak_db:.0f} dB; speech should reach {GOOD_PEAK_DB:.0f} or more"
 
 
 def speaker() -> str:

@@ -19,6 +19,7 @@ from assistant.recognizer import Recognizer
 from assistant.rescoring.results import Result
 from assistant.units import SAMPLE_RATE, Floats
 
+STILL_ADAPTING = "I am still adapting. Try again in a minute."
 _RECENT_SAMPLES = 35 * SAMPLE_RATE  # held in memory only
 _MARGIN_SECONDS = 0.25
 _SURE = 0.95
@@ -117,7 +118,7 @@ class Personal:
                 self._working.release()
 
         if not self._working.acquire(blocking=False):
-            raise HarkenError("I am still adapting. Try again in a minute.")
+            raise HarkenError(STILL_ADAPTING)
         threading.Thread(target=run, name="adapting", daemon=True).start()
 
     def _use(self, voice: Voice) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from assistant.acoustic.network import shipped_model
 from assistant.dialogue import questions
+from assistant.dialogue.personal import STILL_ADAPTING
 from assistant.dialogue.phrasing import spoken
 from assistant.dialogue.skill import Skill
 from assistant.dialogue.turn import Turn
@@ -174,7 +175,7 @@ async def learned_command(turn: Turn, alias: str) -> None:
 async def adapt(turn: Turn) -> None:
     personal, lexicon = turn._shared.personal, turn._shared.catalogue.lexicon
     if personal.working:
-        raise HarkenError("I am still adapting. Try again in a minute.")
+        raise HarkenError(STILL_ADAPTING)
     turn._allow_compiling()
     plan, read = ReadingPlan(lexicon), list[tuple[Floats, str]]()
     await turn.say(f"Read {PHRASES_READ} phrases from the screen. They are kept in your profile.")

@@ -23,14 +23,14 @@ _MAX_MEMBER_BYTES, _MAX_TAKES = 2 << 20, 3000
 def export_words(profile: Profile, path: Path) -> int:
     if path.exists():
         raise HarkenError(f"{path} exists. Name a new file, or remove it first.")
-    words, file = [], io.BytesIO()
+    stored, words, file = profile.read().words, [], io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
-        sounds = {take: profile.take(take) for word in profile.read().words for take in word.takes}
+        sounds = {take: profile.take(take) for word in stored for take in word.takes}
         for take, samples in sounds.items():
             if samples is not None:
                 soundfile.write(flac := io.BytesIO(), samples, SAMPLE_RATE, format="FLAC")
                 archive.writestr(f"{take}.flac", flac.getvalue())
-        for word in profile.read().words:
+        for word in stored:
             takes = tuple(take for take in word.takes if sounds.get(take) is not None)
             words.append(asdict(replace(word, takes=takes)))
         archive.writestr("words.json", json.dumps({"format": FORMAT, "words": words}, indent=1))

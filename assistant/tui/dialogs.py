@@ -13,15 +13,15 @@ from textual.widget import Widget
 from textual.widgets import Button, Checkbox, DataTable, Input, Label, Select, Static
 
 from assistant.audio.devices import microphones
+from assistant.audio.microphone import CLIPPING_DB, GOOD_PEAK_DB
 from assistant.backends.sim.device import Device
 from assistant.dialogue.events import Event, Heard, Sound
 from assistant.errors import AudioError, HarkenError
 from assistant.rescoring.results import Result
 from assistant.settings import Settings
 from assistant.textfiles import printable
-from assistant.tui.meters import CLIPPING_DB, LevelMeter
+from assistant.tui.meters import LevelMeter
 
-_GOOD_LEVEL_DB = -38.0
 _NUMBERS = {
     "caution": "Caution, 0.05 to 0.99",
     "words_per_minute": "Words a minute",
@@ -161,7 +161,7 @@ class FirstRun(Dialog):
             self.query_one(LevelMeter).show_level(event.peak_db)
             if event.peak_db > self._loudest_db:
                 self._loudest_db = event.peak_db
-                verdict = "✓ good" if event.peak_db > _GOOD_LEVEL_DB else "quiet so far"
+                verdict = "✓ good" if event.peak_db > GOOD_PEAK_DB else "quiet so far"
                 verdict = "! too loud: turn it down" if event.peak_db > CLIPPING_DB else verdict
                 self.query_one("#level", Static).update(f" {verdict}")
         elif isinstance(event, Heard):

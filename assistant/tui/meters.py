@@ -9,13 +9,13 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Static
 
+from assistant.audio.microphone import CLIPPING_DB
 from assistant.dialogue.events import Device, Mode, Status
 from assistant.frontend.spectrum import N_BANDS
 from assistant.textfiles import printable
 from assistant.units import Floats
 
 _CELLS, _QUIETEST_DB = 10, -60.0
-CLIPPING_DB = -0.5
 SHADES = np.array(list(" ░▒▓█"))
 _FRAMES_PER_COLUMN, _COLUMNS = 4, 400
 _FIRST_SHADE_DB, _SHADE_DB, _RANGE_DB = 10.0, 10.0, 52.0
