@@ -14,6 +14,7 @@ from lark.grammar import Symbol
 from lark.load_grammar import load_grammar
 
 from assistant.errors import GrammarError
+from assistant.language.library import needed_part
 from assistant.language.syntax import (
     ANSWER,
     START,
@@ -28,7 +29,7 @@ from assistant.language.syntax import (
     Use,
 )
 from assistant.language.words import split_words
-from assistant.paths import library_folders
+from assistant.paths import builtin_folder, library_folders
 from assistant.textfiles import read_text
 
 MAX_REPEATS = 200
@@ -48,7 +49,9 @@ def parse_rules(text: str, source: str, folder: Path | None, answer: str | None)
     def find_import(_base: object, name: str) -> tuple[str, str]:
         for path in (place / name for place in folders):
             if path.is_file():
-                return str(path), read_text(path)
+                found = read_text(path)
+                is_library = path == builtin_folder() / "grammars" / "spoken.lark"
+                return str(path), needed_part(found, text) if is_library else found
         raise FileNotFoundError(name)
 
     try:

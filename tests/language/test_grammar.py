@@ -1,5 +1,6 @@
 import codecs
 import itertools
+import re
 from datetime import datetime, time, timedelta
 
 import lark
@@ -10,6 +11,8 @@ from hypothesis import strategies as st
 
 from assistant import Command, Grammar, next_occurrence
 from assistant.errors import GrammarError
+from assistant.language.lark_adapter import parse_rules
+from assistant.language.library import needed_part
 from assistant.language.numbers import number_words
 from assistant.language.repertoire import Repertoire
 
@@ -198,3 +201,24 @@ def test_commands_in_a_row_and_the_name():
     assert asleep.interpret(["go"]) is None
     assert asleep.interpret(["hal", "go"]) == [Command("go")]
     assert asleep.interpret(["hal"]) == [Command("wake")]
+
+
+LIBRARY = (ROOT / "grammars/spoken.lark").read_text()
+
+
+@pytest.mark.parametrize("rule", re.findall(r"^([a-z]\w*):", LIBRARY, re.MULTILINE))
+def test_a_rule_is_the_same_from_the_part_of_the_library_that_it_needs(monkeypatch, rule):
+    text = f"%import spoken.{rule} -> value\nstart: value -> say"
+    assert len(needed_part(LIBRARY, text)) < len(LIBRARY)
+    cut = parse_rules(text, "test", None, None)
+    monkeypatch.setattr("assistant.language.lark_adapter.needed_part", lambda whole, _: whole)
+    assert cut == parse_rules(text, "test", None, None)
+
+
+@pytest.mark.parametrize("module", ["mine", "spoken.mine"])
+def test_an_imported_file_may_need_other_rules_of_the_library(tmp_path, module):
+    write(
+        tmp_path / f"{module.replace('.', '/')}.lark", '%import spoken.letter\ncode: "code" letter'
+    )
+    text = f"%import spoken.digit\n%import {module}.code\nstart: digit code -> say"
+    assert Grammar.load(write(tmp_path / "top.lark", text)).interpret(["two", "code", "bravo"])
