@@ -67,8 +67,9 @@ def speed(data: Data) -> None:
         f"{theirs / ours:.1f}",
     )
     header("Measure", "Figure")
-    start = _cpu_of_process(*HARKEN, "listen", "--input", "-", "--dry-run")
-    row("Start to listening and exit, kernels cached", f"{start:.2f} s")
+    starts = [_cpu_of_process(*HARKEN, "listen", "--input", "-", "--dry-run") for _ in range(9)]
+    spread = "{1:.2f} s ({0:.2f} to {2:.2f})".format(*np.quantile(starts, [0, 0.5, 1]))
+    row("Start to listening and exit, kernels cached: median of 9", spread)
     row("Compute after the end-point, 95th percentile", f"{1000 * _after_end_point(data):.0f} ms")
     _lists(data)
 
