@@ -1,7 +1,6 @@
 """How time and memory grow with the grammar and with the audio."""
 
 import random
-import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -9,28 +8,24 @@ from functools import partial
 import numpy as np
 
 from assistant import Grammar, Recognizer
-from assistant.language import dictionary
 from assistant.language.repertoire import Repertoire
 from assistant.listener import Listener
 from assistant.units import SAMPLE_RATE, Doubles, Floats
 from benchmarks.data import Data
 from benchmarks.scoring import header, row
+from benchmarks.speed import cpu_of, plain_words
 
 _INTENTS, _NAMES = 50, 1_000
 
 
 def _cost(work: Callable[[], object]) -> Doubles:
     """The least CPU time of three runs, and the most memory that a fourth adds."""
-    times = []
-    for _ in range(3):
-        began = time.process_time()
-        work()
-        times.append(time.process_time() - began)
+    seconds = min(cpu_of(work) for _ in range(3))
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([min(times), peak / 1e6])
+    return np.array([seconds, peak / 1e6])
 
 
 def _compare(name: str, small: Callable[[], object], large: Callable[[], object]) -> None:
@@ -43,7 +38,7 @@ def _compare(name: str, small: Callable[[], object], large: Callable[[], object]
 
 
 def growth(data: Data) -> None:
-    words = sorted({word for word, _ in dictionary.entries() if word.isalpha()})
+    words = plain_words()
     random.Random(0).shuffle(words)
     orders = Recognizer(Repertoire((data.grammar("orders"),), chained=True))
     heard = orders.recognize(take := data.orders[0].samples)

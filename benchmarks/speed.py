@@ -27,7 +27,7 @@ HARKEN = [sys.executable, "-m", "assistant"]
 _LIST_SIZE = 10_000
 
 
-def _cpu_of(work: Callable[[], object]) -> float:
+def cpu_of(work: Callable[[], object]) -> float:
     began = time.process_time()
     work()
     return time.process_time() - began
@@ -52,7 +52,7 @@ def speed(data: Data) -> None:
     theirs = _cpu_of_process(sys.executable, "-m", "benchmarks.peer", grammar, *files)
     row("As files, the whole process", f"{ours:.1f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}")
     peer = PocketSphinx(data.grammar("orders"))
-    theirs = _cpu_of(lambda: [peer.hear(*_blocks(take.samples)) for take in data.orders])
+    theirs = cpu_of(lambda: [peer.hear(*_blocks(take.samples)) for take in data.orders])
     with closing(Engine(Options(grammar, True, dry_run=True), lambda _: None, False)) as engine:
         engine.open_ears()
         began = time.process_time()
@@ -83,15 +83,17 @@ def _after_end_point(data: Data) -> float:
     return float(np.quantile(times, 0.95))
 
 
+def plain_words() -> list[str]:
+    return sorted({word for word, _ in dictionary.entries() if word.isalpha()})
+
+
 def _time_to_fill(recognizer: Recognizer, names: list[str]) -> float:
-    filling = _cpu_of(partial(recognizer.repertoire.grammars[0].fill, "NAME", names))
-    return filling + _cpu_of(recognizer.graph)
+    filling = cpu_of(partial(recognizer.repertoire.grammars[0].fill, "NAME", names))
+    return filling + cpu_of(recognizer.graph)
 
 
 def _lists(data: Data) -> None:
-    words = random.Random(0).sample(
-        sorted({w for w, _ in dictionary.entries() if w.isalpha()}), 2 * _LIST_SIZE
-    )
+    words = random.Random(0).sample(plain_words(), 2 * _LIST_SIZE)
     names = [f"{a} {b}" for a, b in zip(words[:_LIST_SIZE], words[_LIST_SIZE:], strict=True)]
     recognizer = Recognizer(Grammar('%declare NAME\nstart: ("call" NAME)+ -> call'))
     recognizer.warm_up()
@@ -102,7 +104,7 @@ def _lists(data: Data) -> None:
         f"{replaced:.2f} s; {1000 * added:.0f} ms",
     )
     sound = data.orders[0].samples
-    pace = len(sound) / SAMPLE_RATE / _cpu_of(partial(recognizer.recognize, sound))
+    pace = len(sound) / SAMPLE_RATE / cpu_of(partial(recognizer.recognize, sound))
     row("Decoding against it, times faster than real time", f"{pace:.0f}")
 
 

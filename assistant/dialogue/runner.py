@@ -114,7 +114,7 @@ class Runner:
 
     def time_to_spare(self, most: Seconds) -> Seconds:
         """Until the next appointment."""
-        for due, _, _ in self._appointments.values() if most else ():
+        for due, _, _ in self._appointments.values():
             most = min(most, max(0.0, (due - self._shared.now()).total_seconds()))
         return most
 

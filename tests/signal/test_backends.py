@@ -15,7 +15,9 @@ from test_search import GRAPH, planted
 
 from assistant import Grammar, HarkenError, Recognizer
 from assistant.acoustic.network import Layer, NetworkStream, run_whole, shipped_model
+from assistant.audio.files import from_array
 from assistant.backends.cpu import (
+    channels,
     features,
     gain,
     gate,
@@ -240,9 +242,10 @@ def test_no_kernel_that_runs_for_each_block_can_allocate():
     streaming = [
         *(features.cut_frames, features.mel_powers, gain.normalise, gate.measure, gate.run_tables),
         *(gate.filter_speech, gate.count_with_hysteresis, network.run_blocks, search.search_steps),
-        *(phone_loop.follow_silence, matching.warp_cost),
+        *(phone_loop.follow_silence, matching.warp_cost, channels.mix),
     ]
     listen(Recognizer(ROBOT), room(real_go_forward(), 1))
+    from_array(np.ones((9, 2)), 16000)
     CPU.match(np.ones((3, 8), "f"), np.ones((4, 8), "f"), 1)
 
     def allocates(kernel):

@@ -4,6 +4,7 @@ import signal
 import subprocess
 
 import numpy as np
+import pytest
 from helpers import HARKEN, Running, harken, intents, real_go_forward, until, write
 
 from assistant import Grammar, Recognizer
@@ -79,27 +80,28 @@ def test_it_reloads_edits_outlives_its_microphone_and_stops_on_ctrl_c(pulse, hom
         assert running.process.wait(10) == 130
 
 
-def test_a_spoken_command_cuts_a_reply_short(pulse, home):
+@pytest.fixture
+def talking(pulse, home):
+    """Harken, just after a command whose reply is long."""
     write(home / "grammars/robot.lark", ROBOT)
     write(home / "skills/robot.py", TALKATIVE_SKILL)
     with Running("--awake") as running:
         pulse.play("go forward five meters")
         running.next()
-        subprocess.run(["pactl", "set-sink-input-volume", pulse.reply_stream(), "40%"], check=True)
-        pulse.play(2.0, "what is twelve times seven")
-        assert running.next()["reply"] == "84."
-        until(lambda: not pulse.streams("sink-inputs"), 10)
+        yield running
 
 
-def test_ctrl_c_does_not_wait_for_a_reply_to_end(pulse, home):
-    write(home / "grammars/robot.lark", ROBOT)
-    write(home / "skills/robot.py", TALKATIVE_SKILL)
-    with Running("--awake") as running:
-        pulse.play("go forward five meters")
-        running.next()
-        pulse.reply_stream()
-        running.process.send_signal(signal.SIGINT)
-        assert running.process.wait(10) == 130
+def test_a_spoken_command_cuts_a_reply_short(pulse, talking):
+    subprocess.run(["pactl", "set-sink-input-volume", pulse.reply_stream(), "40%"], check=True)
+    pulse.play(2.0, "what is twelve times seven")
+    assert talking.next()["reply"] == "84."
+    until(lambda: not pulse.streams("sink-inputs"), 10)
+
+
+def test_ctrl_c_does_not_wait_for_a_reply_to_end(pulse, talking):
+    pulse.reply_stream()
+    talking.process.send_signal(signal.SIGINT)
+    assert talking.process.wait(10) == 130
 
 
 def test_ctrl_c_does_not_wait_for_a_sound_server_that_hangs(pulse):
