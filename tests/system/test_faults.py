@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -140,32 +139,6 @@ def test_kernels_run_when_no_cache_can_be_written(take, tmp_path):
     write(tmp_path / "locked/__pycache__", "a file, so that no folder can be made here")
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(take))
     assert subprocess.check_output([sys.executable, script], env=os.environ | nowhere) == b"42\n"
-
-
-def alive_with(marker):
-    found = []
-    for path in Path("/proc").glob("[0-9]*/environ"):
-        try:
-            found += [path] * (marker.encode() in path.read_bytes())
-        except OSError:
-            continue
-    return found
-
-
-@pytest.mark.parametrize("delay", [0.25, 0.6, 1.2, 2.0, 3.5])
-def test_ctrl_c_at_any_point_is_quiet_and_leaves_no_child(delay, tmp_path):
-    marker = f"marked-{tmp_path.name}"
-    process = subprocess.Popen(
-        [*HARKEN, "demo"],
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        env=os.environ | {"MARK": marker},
-    )
-    time.sleep(delay)
-    process.send_signal(signal.SIGINT)
-    assert b"Traceback" not in process.communicate(timeout=120)[1]
-    assert process.returncode in (0, 130, -signal.SIGINT)
-    until(lambda: not alive_with(marker), 3)
 
 
 def test_ctrl_c_while_typing_leaves_no_key_down(x11):

@@ -1,0 +1,66 @@
+"""Ctrl-C and SIGTERM end the program, through its clean-ups, wherever they land.
+
+A signal's exception is raised in whatever Python code is running. A finaliser or a callback from C,
+such as LLVM's while a kernel loads, prints it and carries on; ctypes and imports wrap it in another
+error; some libraries drop it without a word.
+"""
+
+import signal
+import sys
+import threading
+from collections.abc import Callable
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_AGAIN_SECONDS = 0.01
+
+
+class _Stop(KeyboardInterrupt):
+    """If it is dropped on its way out, its signal is sent again."""
+
+    def __init__(self, again: Callable[[], None]) -> None:
+        self._again = again
+
+    def __del__(self) -> None:
+        self._again()
+
+
+def _send_soon(number: int) -> None:
+    """Not at once, which would land in the same place."""
+
+    def send() -> None:
+        if sys.platform == "win32":
+            signal.raise_signal(number)
+        else:  # to the main thread itself, so as to end a wait
+            signal.pthread_kill(threading.main_thread().ident or 0, number)
+
+    timer = threading.Timer(_AGAIN_SECONDS, send)
+    timer.daemon = True
+    timer.start()
+
+
+def run_until_stopped(program: Callable[[], None]) -> None:
+    """After a signal, exit in silence with 128 plus its number, however `program` ends."""
+    received, running, report = 0, True, sys.unraisablehook
+
+    def again() -> None:
+        if running:
+            _send_soon(received)
+
+    def stop(number: int, _frame: object) -> None:
+        nonlocal received
+        if running:
+            received = number
+            raise _Stop(again)
+
+    # Objects that were left half built complain too, as they are freed.
+    sys.unraisablehook = lambda unraisable: None if received else report(unraisable)
+    try:
+        for number in _SIGNALS:
+            signal.signal(number, stop)
+        program()
+    finally:
+        running = False
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_IGN)  # let the helper programs be ended
+        if received:
+            sys.exit(128 + received)
