@@ -13,6 +13,21 @@ from assistant.errors import AudioError
 streams_lock = threading.RLock()
 # Held for each short call into PortAudio, which is not safe for several threads at once.
 library_lock = threading.RLock()
+_PATIENCE_SECONDS = 5.0
+_hung = threading.Event()
+
+
+@contextmanager
+def _answering() -> Iterator[None]:
+    """Takes `library_lock`, unless a call has hung with it. That is waited for only once."""
+    if not library_lock.acquire(timeout=0 if _hung.is_set() else _PATIENCE_SECONDS):
+        _hung.set()
+        raise AudioError("The sound system does not answer. Restart it.")
+    _hung.clear()
+    try:
+        yield
+    finally:
+        library_lock.release()
 
 
 @contextmanager
@@ -33,7 +48,7 @@ def _quiet() -> Iterator[None]:
 
 def portaudio(refresh: bool = False) -> Any:
     """Hold `streams_lock` to refresh."""
-    with library_lock:
+    with _answering():
         if "sounddevice" in sys.modules and not refresh:
             return sys.modules["sounddevice"]
         try:
@@ -51,7 +66,7 @@ def portaudio(refresh: bool = False) -> Any:
 
 
 def _devices(kind: str) -> list[dict[str, Any]]:
-    with library_lock:
+    with _answering():
         return [device for device in portaudio().query_devices() if device[f"max_{kind}_channels"]]
 
 
@@ -68,7 +83,7 @@ def find_device(kind: str, name: str = "") -> dict[str, Any]:
                 return dict(device)
         raise AudioError(f"The {noun} '{name}' is not connected. Plug it in, or choose another.")
     try:
-        with library_lock:
+        with _answering():
             return dict(library.query_devices(kind=kind))
     except (library.PortAudioError, ValueError) as error:
         raise AudioError(f"No {noun} was found. Connect one, or try 'harken demo'.") from error

@@ -2,16 +2,20 @@
 
 A signal's exception is raised in whatever Python code is running. A finaliser or a callback from C,
 such as LLVM's while a kernel loads, prints it and carries on; ctypes and imports wrap it in another
-error; some libraries drop it without a word.
+error; some libraries drop it without a word. A call into C that hangs never lets it be raised.
 """
 
+import os
 import signal
+import socket
 import sys
 import threading
+import time
 from collections.abc import Callable
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _AGAIN_SECONDS = 0.01
+_GRACE_SECONDS = 8.0  # for the clean-ups
 
 
 class _Stop(KeyboardInterrupt):
@@ -38,6 +42,21 @@ def _send_soon(number: int) -> None:
     timer.start()
 
 
+def _exit_if_stuck() -> None:
+    """Python writes each signal's number to a socket at once, even while its handler must wait."""
+    ends = socket.socketpair()  # the thread keeps both open
+    ends[1].setblocking(False)
+    signal.set_wakeup_fd(ends[1].fileno(), warn_on_full_buffer=False)
+
+    def watch() -> None:
+        for byte in iter(lambda: ends[0].recv(1), b""):
+            if byte[0] in _SIGNALS:
+                time.sleep(_GRACE_SECONDS)
+                os._exit(128 + byte[0])
+
+    threading.Thread(target=watch, name="stopping", daemon=True).start()
+
+
 def run_until_stopped(program: Callable[[], None]) -> None:
     """After a signal, exit in silence with 128 plus its number, however `program` ends."""
     received, running, report = 0, True, sys.unraisablehook
@@ -54,6 +73,7 @@ def run_until_stopped(program: Callable[[], None]) -> None:
 
     # Objects that were left half built complain too, as they are freed.
     sys.unraisablehook = lambda unraisable: None if received else report(unraisable)
+    _exit_if_stuck()
     try:
         for number in _SIGNALS:
             signal.signal(number, stop)

@@ -41,6 +41,9 @@ class Room:
     def freeze(self):
         self._server.send_signal(signal.SIGSTOP)
 
+    def thaw(self):
+        self._server.send_signal(signal.SIGCONT)
+
     def play(self, *parts):
         soundfile.write(self._file, room(0.3, *parts), 16000)
         subprocess.run(["paplay", self._file], check=True, timeout=60)

@@ -112,6 +112,19 @@ def test_ctrl_c_does_not_wait_for_a_sound_server_that_hangs(pulse):
     assert "leak" not in "".join(running.log)
 
 
+def test_timers_ring_while_the_sound_server_hangs_and_listening_comes_back(pulse):
+    with Running("--awake", "--dry-run") as running:
+        pulse.play("set a timer for twelve seconds")
+        assert intents(running.next()) == ["set_timer"]
+        pulse.freeze()
+        running.logged("microphone stopped")
+        running.logged("is done")
+        pulse.thaw()
+        running.logged("microphone is back")
+        pulse.play("what is twelve times seven")
+        assert running.next()["reply"] == "84."
+
+
 def test_the_volume(pulse):
     volume = PulseVolume()
     volume.set_level(40)

@@ -71,6 +71,18 @@ def test_a_signal_while_a_skill_loads_is_no_fault_of_the_skill(number, home):
     assert outcome([*HARKEN, "say", "--dry-run", "what time is it"]) == (128 + number, "", "")
 
 
+def test_a_signal_ends_a_start_that_a_frozen_sound_server_holds_up(pulse):
+    pulse.freeze()
+    with subprocess.Popen([*HARKEN, "listen"], stderr=subprocess.PIPE) as process:
+        try:
+            until(lambda: "libpulse" in Path(f"/proc/{process.pid}/maps").read_text(), 60)
+            time.sleep(1)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(25) == 130
+        finally:
+            process.kill()
+
+
 def alive_with(marker):
     found = []
     for path in Path("/proc").glob("[0-9]*/environ"):
