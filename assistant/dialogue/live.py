@@ -11,6 +11,7 @@ from assistant.dialogue.engine import Engine
 from assistant.dialogue.events import Device, Mode, Notice
 from assistant.dialogue.watcher import watch_user_files
 from assistant.errors import AudioError
+from assistant.memory import release_free_memory
 from assistant.units import Floats, Seconds
 
 _SILENT_SECONDS = 2.0  # with no block for this long, the microphone has gone
@@ -49,11 +50,15 @@ class LiveInput:
             target=watch_user_files, args=[engine], name="watcher", daemon=True
         )
         watcher.start()
+        pause = 0.0
         try:
             while not (engine.stopped.is_set() or until()):
                 self._keep_open()
+                was_resting, pause = pause > 0, self._pause()
                 if self._microphone:
-                    self._microphone.pace(self._pause())
+                    self._microphone.pace(pause)
+                if pause and not was_resting:
+                    release_free_memory()
                 engine.pump(_TICK_SECONDS)
         finally:
             self._close()

@@ -11,7 +11,15 @@ from assistant.language.lexicon import Lexicon
 from assistant.language.lists import LiveList
 from assistant.language.meaning import Command, parses, read_commands
 from assistant.language.syntax import START, Phrase, walk
-from assistant.language.transducer import FIRST, LAST, Kind, Mark, build_transducer, too_large
+from assistant.language.transducer import (
+    FIRST,
+    LAST,
+    Kind,
+    Mark,
+    Transducer,
+    build_states,
+    too_large,
+)
 from assistant.language.word_graph import TooLargeError, determinise
 from assistant.language.words import split_words
 from assistant.textfiles import read_text
@@ -38,8 +46,8 @@ class Grammar:
         try:
             self.rules = parse_rules(text, source, folder, _answer)
             self.intents = find_intents(self.rules)
-            self._transducer = build_transducer(self.rules, self._live_list)
-            self.graph = determinise(self._transducer)
+            states = build_states(self.rules, self._live_list)
+            self.graph, self._transducer = determinise(states), Transducer(states)
         except RecursionError as error:
             raise GrammarError("the rules nest too deeply. Flatten them.", source, 1, 1) from error
         except TooLargeError as error:

@@ -1,8 +1,10 @@
 """Rules as one automaton whose empty arcs carry marks: where intents and slots begin and end."""
 
+from array import array
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 from assistant.errors import GrammarError
@@ -42,7 +44,20 @@ class Mark(NamedTuple):
 
 
 Label: TypeAlias = Symbol | Mark | None
-Transducer: TypeAlias = list[list[tuple[Label, int]]]  # each state's arcs, the preferred first
+Arcs: TypeAlias = list[tuple[Label, int]]  # of one state, the preferred first
+
+
+class Transducer:
+    """Each state's arcs, kept end to end: a list for each state takes ten times the memory."""
+
+    def __init__(self, states: list[Arcs]) -> None:
+        self._starts = array("i", accumulate(map(len, states), initial=0))
+        self._labels = [label for arcs in states for label, _ in arcs]
+        self._targets = array("i", [target for arcs in states for _, target in arcs])
+
+    def __getitem__(self, state: int) -> Arcs:
+        start, end = self._starts[state], self._starts[state + 1]
+        return [(self._labels[arc], self._targets[arc]) for arc in range(start, end)]
 
 
 class _Level(Enum):
@@ -61,7 +76,7 @@ class _Scope:
         return _Scope(level, self.open_loops)
 
 
-def build_transducer(rules: Rules, live_list: Callable[[str], LiveList]) -> Transducer:
+def build_states(rules: Rules, live_list: Callable[[str], LiveList]) -> list[Arcs]:
     builder = _Builder(rules, live_list)
     end = builder.rule(START, FIRST, _Scope(_Level.START, {}))
     builder.arcs[end].append((None, LAST))
@@ -74,7 +89,7 @@ class _Builder:
     def __init__(self, rules: Rules, live_list: Callable[[str], LiveList]) -> None:
         self._rules, self._live_list = rules, live_list
         self._loops = find_loops(rules)
-        self.arcs: Transducer = [[], []]
+        self.arcs: list[Arcs] = [[], []]
 
     def rule(self, rule: str, state: int, scope: _Scope) -> int:
         if rule not in self._loops:

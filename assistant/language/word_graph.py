@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from assistant.language.lists import LiveList, Symbol
-from assistant.language.transducer import FIRST, LAST, Mark, Transducer
+from assistant.language.transducer import FIRST, LAST, Arcs, Mark
 
 MAX_WORK = 3_000_000  # states of the transducer visited while making it deterministic
 
@@ -53,7 +53,7 @@ class WordGraph:
         return {symbol for arcs in self.arcs for symbol in arcs if isinstance(symbol, str)}
 
 
-def determinise(transducer: Transducer) -> WordGraph:
+def determinise(transducer: list[Arcs]) -> WordGraph:
     spoken = [[(s, t) for s, t in arcs if isinstance(s, str | LiveList)] for arcs in transducer]
     empty = [[t for s, t in arcs if s is None or isinstance(s, Mark)] for arcs in transducer]
     closures: dict[tuple[int, ...], frozenset[int]] = {}
