@@ -21,6 +21,7 @@ from assistant.rescoring import decision
 from assistant.rescoring.rescorer import Rescorer
 from assistant.rescoring.results import Result
 from assistant.rescoring.rivals import one_sound_doubt
+from assistant.rescoring.wrong_words import wrong_word_doubt
 from assistant.search.graph import GraphCompiler, SearchGraph
 from assistant.units import FRAME_SECONDS, HOP, SAMPLE_RATE, STRIDE, Floats, Seconds
 from assistant.utterance import Utterance
@@ -103,6 +104,7 @@ class Recognizer:
         evidence = utterance.finish()[1]
         if aligned := evidence.align([[(1,)]]):
             one_sound_doubt(evidence, aligned)
+            wrong_word_doubt(evidence, aligned, [0])
 
     def front_end(self) -> FrontEnd:
         return FrontEnd(self.model.reference, shipped_tables(), self.warp, self.selection)

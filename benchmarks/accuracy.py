@@ -1,6 +1,7 @@
 """One utterance at a time, as `harken recognize` takes them."""
 
 import json
+import random
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -122,6 +123,20 @@ def methods(data: Data) -> None:
         row(label, *counts, sum(counts), f"{1 - sum(counts) / first_pass:.0%}")
 
 
+def _swapped(takes: Sequence[Take]) -> list[tuple[Grammar, list[Take]]]:
+    """Each short sentence with a grammar of itself, in which eight other words replace one."""
+    rng, trials = random.Random(0), []
+    vocabulary = sorted({word for take in takes for word in take.words if len(word) > 3})
+    for take in takes:
+        places = [at for at, word in enumerate(take.words) if len(word) > 3]
+        if places and len(take.words) < 18:
+            parts, at = list(map(json.dumps, take.words)), rng.choice(places)
+            others = rng.sample([w for w in vocabulary if w[:3] != take.words[at][:3]], 8)
+            parts[at] = f"({' | '.join(map(json.dumps, others))})"
+            trials.append((Grammar(f"start: {' '.join(parts)} -> read"), [take]))
+    return trials
+
+
 def refusals(data: Data) -> None:
     """What is let in that should not be, without the second pass and with it."""
     text, words = (data.shared / "speech/orders/grammar.lark").read_text(), data.grammar("words")
@@ -136,12 +151,13 @@ def refusals(data: Data) -> None:
             (words, [t for t in spoken if not words.interpret(t.words)])
         ],
         "Orders with one wrong word": [(Grammar(source), own) for source, own in missing.items()],
+        "Read sentences with one wrong word": _swapped(data.corpus("read-dev")),
         "Commands one sound away from the grammar's": [(Grammar(_NEAR_MISSES), commands)],
         "Telephone-band digits, against the ten commands": [(words, data.speech("digits"))],
     }
     header("Wrongly accepted", "Phone loop alone", "Both passes")
     for name, parts in trials.items():
-        engines = ([(harken(g, rescore), own) for g, own in parts] for rescore in (False, True))
+        engines = (((harken(g, rescore), own) for g, own in parts) for rescore in (False, True))
         row(
             name,
             *(percent(hear(t).accepted for hear, own in each for t in own) for each in engines),

@@ -19,12 +19,14 @@ from assistant.rescoring.scores import (
     situated,
 )
 from assistant.rescoring.word_models import WordModel
+from assistant.rescoring.wrong_words import wrong_word_doubt
 from assistant.search.decoder import Sentence
-from assistant.search.graph import Words
+from assistant.search.graph import HESITATION, Words
 from assistant.units import Floats
 
 # An adapted network is surer of all that its speaker says, commands or not.
 _ADAPTED_DOUBT = 1.0
+_HOPELESS = -5.0  # log odds at which no caution accepts or asks, so that doubts need no work
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,8 @@ class Rescorer:
         odds = in_grammar_odds(self.weights, name, terms) - _ADAPTED_DOUBT * self.adapted
         advantage = best.sentence.score - evidence.free.log_total
         phones = int(best.aligned.spoken.sum())
-        doubt = one_sound_doubt(evidence, best.aligned) if best.judged and not best.taught else 0.0
-        return situated(odds, advantage, phones, evidence.telephone, invited) + best.taught - doubt
+        odds = situated(odds, advantage, phones, evidence.telephone, invited) + best.taught
+        return odds - _doubt(evidence, best) if odds > _HOPELESS else odds
 
     def _taught_evidence(
         self, evidence: Evidence, heard: Floats, tokens: Words, aligned: Aligned, backend: Backend
@@ -94,6 +96,15 @@ class Rescorer:
                     ]
                     total += model.evidence(evidence.hidden, heard, own[0, 0], own[-1, -1], backend)
         return total
+
+
+def _doubt(evidence: Evidence, best: Candidate) -> float:
+    """From a sound or a word for which something else was clearly said."""
+    if not best.judged or best.taught:
+        return 0.0
+    words = [at for at, token in enumerate(best.sentence.tokens) if (token,) != HESITATION]
+    doubt = one_sound_doubt(evidence, best.aligned)
+    return doubt + wrong_word_doubt(evidence, best.aligned, words) if len(words) > 1 else doubt
 
 
 def confidence_terms(log_total: float, conditions: Floats, best: Candidate) -> Floats:

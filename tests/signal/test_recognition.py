@@ -68,6 +68,13 @@ def test_a_short_command_with_one_wrong_sound_is_refused(recognizer):
     assert [word for word, result in heard.items() if result.accepted] == ["stop"]
 
 
+@pytest.mark.parametrize(("word", "was_said"), [("amiable", True), ("terrible", False)])
+def test_a_long_command_with_one_wrong_word_is_refused(word, was_said):
+    grammar = Grammar(f'start: "he might even have been made {word} himself" -> tell')
+    (file,) = REAL_SPEECH.glob("librivox/*-0930.wav")
+    assert Recognizer(grammar).recognize(file).accepted == was_said
+
+
 def test_no_caution_accepts_the_nearest_sentence():
     assert Recognizer(ROBOT, caution=0).recognize(room(0.3, "shop", 0.3)).text == "stop"
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from assistant import Grammar
 from assistant.acoustic.phones import HOLD, N_PHONES, N_STATES, N_THIRDS, parse_phones
+from assistant.backends.cpu.matching import string_path
 from assistant.language.lexicon import Lexicon
 from assistant.search.alignment import NO_WORD, Transcript
 from assistant.search.decoder import Decoder
@@ -129,3 +130,11 @@ def test_a_list_that_grows_and_shrinks_is_searched_as_it_stands():
         grammar.fill("NAME", names)
         found = decode(planted("G OW"), SearchGraph(grammar.graph, compiler), width=99.0)
         assert {s.words[0] for s in found.best_sentences(9, 99)} == set(names)
+
+
+@pytest.mark.parametrize("ends_in_silence", [False, True])
+def test_a_string_of_phones_is_laid_where_it_was_said(ends_in_silence):
+    scores = planted("G OW AH P" + " SIL" * ends_in_silence)
+    places = np.empty(len(scores), np.int32)
+    string_path(scores, np.array([0, *parse_phones("G OW AH P"), 0], np.int32), places)
+    assert places.tolist() == np.repeat(range(5 + ends_in_silence), 3).tolist()

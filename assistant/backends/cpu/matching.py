@@ -47,6 +47,24 @@ def string_score(scores: Floats, phones: Ints) -> float:
 
 
 @kernel
+def string_path(scores: Floats, phones: Ints, places: Ints) -> None:
+    """Writes the place in `phones` of each step, along the path that `string_score` finds."""
+    best = np.full(len(phones), -np.inf, dtype=np.float32)
+    entered = np.zeros((len(scores), len(phones)), dtype=np.bool_)
+    best[0] = 0
+    for t in range(len(scores)):
+        for i in range(len(phones) - 1, -1, -1):
+            best[i] += scores[t, _HOLD + phones[i]]
+            if i:
+                entry = best[i - 1] + scores[t, phones[i - 1] * _N + phones[i]]
+                entered[t, i], best[i] = entry > best[i], max(best[i], entry)
+    place = len(phones) - 2 + (best[-1] > best[-2])
+    for t in range(len(scores) - 1, -1, -1):
+        places[t] = place
+        place -= entered[t, place]
+
+
+@kernel
 def best_phones(scores: Floats, log_trigram: Floats, begun: Ints) -> None:
     """Viterbi over the phone loop. Writes the phone that begins at each step, or -1."""
     best = np.full((_N, _N), -np.inf, dtype=np.float32)
