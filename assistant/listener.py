@@ -10,6 +10,7 @@ from assistant.frontend.gate import LAYOUT, OFF_FRAMES
 from assistant.frontend.normaliser import Frames
 from assistant.frontend.spectrum import N_BANDS
 from assistant.frontend.stream import PRE_ROLL_FRAMES
+from assistant.frontend.surroundings import Surroundings
 from assistant.recognizer import Recognizer
 from assistant.rescoring.decision import NO_SPEECH, TOO_LONG
 from assistant.rescoring.results import Result
@@ -21,14 +22,13 @@ _WAIT_FINISHED = 8  # the grammar allows nothing more
 _WAIT_OPEN = 24  # a whole command that could go on
 _WAIT_UNFINISHED = 50
 _WAIT_TALK = 20  # cutting talk at every breath would make many short, command-like pieces
+_WAIT_NEAR = 18  # of quieter talk, after the margin of a near voice
 _TALK_DEFICIT = 22.0  # nats behind the free phone loop
 _LONGEST_NOISE = 200  # an utterance with no speech in it is dropped after this
 _BATCH_STEPS = 6
 _MIN_SPEECH_STEPS = 3
 MAX_UTTERANCE_STEPS = 1000
-
-# A phrase that follows hard on refused talk is likely to be more of it.
-_TALK_SECONDS, _TALK_GAP_SECONDS, _TALK_DOUBT = 0.8, 1.5, 2.0
+_TALK_SECONDS, _TALK_CONFIDENCE = 0.8, 0.1  # what is longer, and less sure, was talk
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Listener:
         self._first_frame = 0  # the place of the buffers in the stream
         self._seen = 0  # how much of them has been looked at
         self._current: _Open | None = None
-        self._talk_ended = -np.inf
+        self._surroundings = Surroundings()
         self._cut_short = False
 
     @property
@@ -83,6 +83,7 @@ class Listener:
         self._features = np.concatenate([self._features, self.frames.features])
         self._is_open = np.concatenate([self._is_open, is_open])
         self._entries = np.concatenate([self._entries, self.front_end.entries])
+        self._surroundings.push(self.frames.energy_db)
         while True:
             if not self._current:
                 if not self._find_onset():
@@ -120,6 +121,9 @@ class Listener:
                 if (text := " ".join(current.utterance.progress().words)) != current.text:
                     current.text = text
                     yield Partial(text)
+                if near := not self.patient and self._hear_near(current, ended=False):
+                    yield from self._close(current, near)
+                    return
             if (due and current.has_ended(self.patient)) or current.steps >= MAX_UTTERANCE_STEPS:
                 break
         else:
@@ -134,10 +138,20 @@ class Listener:
             current.utterance.push(self._features[current.pushed * STRIDE : current.steps * STRIDE])
             current.pushed = current.steps
 
-    def _close(self, current: "_Open") -> Iterator[Partial | Result]:
-        began, now, self._current = self._first_frame * FRAME_SECONDS, self.time, None
+    def _close(self, current: "_Open", near: Result | None = None) -> Iterator[Partial | Result]:
+        began, self._current = self._first_frame * FRAME_SECONDS, None
         self._catch_up(current)
         loop = current.utterance.glimpse().loop if current.steps else current.utterance.loop
+        continued, self._cut_short = self._cut_short, current.steps >= MAX_UTTERANCE_STEPS
+        result = near
+        if self._cut_short:
+            result = Result(False, reason=TOO_LONG, start=began, end=self.time)
+        elif not near and loop.is_speech.sum() >= _MIN_SPEECH_STEPS:
+            result = self._decide(current)
+        if result and continued and result.start < began + _WAIT_FINISHED * STEP_SECONDS:
+            result = replace(result, accepted=False, commands=(), alternatives=(), reason=TOO_LONG)
+        if result and _was_talk(result):
+            self._surroundings.note_talk(result.end, slice(self._seen))
         if self.on_frames:
             is_speech = np.repeat(loop.is_speech, STRIDE)
             self.on_frames(self._entries[: len(is_speech)], is_speech)
@@ -145,30 +159,40 @@ class Listener:
         self._drop(min(self._seen, (loop.speech_end + 2) * STRIDE) if loop.speech_end else 0)
         if current.text:
             yield Partial("")
-        continued, self._cut_short = self._cut_short, current.steps >= MAX_UTTERANCE_STEPS
-        if self._cut_short:
-            result = Result(False, reason=TOO_LONG, start=began, end=now)
-        elif loop.is_speech.sum() < _MIN_SPEECH_STEPS:
-            return
-        else:
-            amid_talk = (
-                began + PRE_ROLL_FRAMES * FRAME_SECONDS < self._talk_ended + _TALK_GAP_SECONDS
-            )
-            result = self._recognizer.decide(
-                current.utterance, began, self.invited, _TALK_DOUBT * amid_talk
-            )
-            if continued and result.start < began + _WAIT_FINISHED * STEP_SECONDS:
-                result = replace(
-                    result, accepted=False, commands=(), alternatives=(), reason=TOO_LONG
-                )
-        if result.confidence < 0.1 and result.end - result.start > _TALK_SECONDS:
-            self._talk_ended = result.end
-        if result.reason != NO_SPEECH:
+        if result and result.reason != NO_SPEECH:
             yield result
+
+    def _decide(self, current: "_Open") -> Result:
+        began, doubt = self._first_frame * FRAME_SECONDS, self._doubt(slice(self._seen))
+        result = self._recognizer.decide(current.utterance, began, self.invited, doubt)
+        return result if result.accepted else self._hear_near(current, ended=True) or result
+
+    def _hear_near(self, current: "_Open", ended: bool) -> Result | None:
+        """The command of a voice that is nearer than the talk around it, once it has stopped."""
+        near = self._surroundings.foreground(current.near_from, current.pushed * STRIDE)
+        if not near:
+            return None
+        frames, waited = near.frames, current.pushed - near.frames.stop // STRIDE
+        if waited > _WAIT_UNFINISHED:  # or it would hide the next voice that is as near
+            current.near_from = frames.stop
+        if frames.stop <= current.near_tried or (waited < _WAIT_NEAR and not ended):
+            return None
+        if not (current.utterance.has_talk_around(frames) or (ended and self._doubt(frames))):
+            return None
+        current.near_tried, began = frames.stop, self._first_frame * FRAME_SECONDS
+        features, doubt = self._features[: self._seen], self._doubt(frames, cut_out=True)
+        if result := self._recognizer.decide_near(features, frames, began, self.invited, doubt):
+            self._surroundings.note_near(result.end, near)
+        return result
+
+    def _doubt(self, frames: slice, cut_out: bool = False) -> float:
+        onset = (self._first_frame + PRE_ROLL_FRAMES) * FRAME_SECONDS
+        return self._surroundings.doubt(onset, frames, cut_out)
 
     def _drop(self, count: int) -> None:
         self._features, self._is_open = self._features[count:], self._is_open[count:]
         self._entries = self._entries[count:]
+        self._surroundings.drop(count)
         self._first_frame += count
         self._seen = max(0, self._seen - count)
 
@@ -183,6 +207,8 @@ class _Open:
     open_until: int = 0
     next_check: int = 0
     text: str = ""
+    near_from: int = 0  # the frame from which a near voice is sought
+    near_tried: int = 0  # the frame that ends the last one tried
 
     def may_have_ended(self) -> bool:
         """The gate notices quiet first; in noise only the network does, after its look-ahead."""
@@ -205,9 +231,13 @@ class _Open:
         return self.steps >= due
 
 
+def _was_talk(result: Result) -> bool:
+    return result.confidence < _TALK_CONFIDENCE and result.end - result.start > _TALK_SECONDS
+
+
 def _wait(glimpse: Glimpse) -> int:
     progress = glimpse.progress
-    if glimpse.loop.log_total - progress.score > _TALK_DEFICIT or not progress.words:
+    if glimpse.deficit > _TALK_DEFICIT or not progress.words:
         return _WAIT_TALK
     if not progress.complete:
         return _WAIT_UNFINISHED

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from assistant.acoustic.network import shipped_model
 from assistant.audio.files import from_array, stream_file
 from assistant.backends.selection import Selection
+from assistant.frontend.foreground import foreground
 from assistant.frontend.gate import shipped_tables
 from assistant.frontend.stream import FrontEnd, speech_span, with_margins
 from assistant.language.grammar import Grammar
@@ -24,10 +25,11 @@ from assistant.rescoring.rivals import one_sound_doubt
 from assistant.rescoring.wrong_words import wrong_word_doubt
 from assistant.search.graph import GraphCompiler, SearchGraph
 from assistant.units import FRAME_SECONDS, HOP, SAMPLE_RATE, STRIDE, Floats, Seconds
-from assistant.utterance import Utterance
+from assistant.utterance import TALK_STEPS, Utterance
 from assistant.weights import load_weights
 
 MAX_FILE_SECONDS = 120
+_ONWARD_FRAMES, _ONWARD_DEFICIT = 54, 8.0  # chosen with the benchmark `background`
 
 
 class Recognizer:
@@ -73,7 +75,15 @@ class Recognizer:
         span = speech_span(is_open)
         utterance = self.begin()
         utterance.push(frames.features[span])
-        return self.decide(utterance, span.start * FRAME_SECONDS - lead)
+        began = span.start * FRAME_SECONDS - lead
+        result = self.decide(utterance, began)
+        if result.confidence >= max(self.caution, decision.DEFAULT_CAUTION):
+            return result
+        near = foreground(frames.energy_db[: span.stop], span.start, span.start)
+        if not (near and utterance.has_talk_around(near.frames)):
+            return result
+        nearer = self.decide_near(frames.features[span], near.frames, began)
+        return nearer if nearer and nearer.confidence > result.confidence else result
 
     def begin(self) -> Utterance:
         return Utterance(self.model, self.graph(), self.selection)
@@ -95,6 +105,36 @@ class Recognizer:
         best, reason = found[0], decision.refusal(found, self.caution)
         commands = () if reason else best.commands
         return Result(not reason, best.text, commands, best.confidence, reason, start, end, found)
+
+    def decide_near(
+        self,
+        features: Floats,
+        near: slice,
+        began: Seconds,
+        invited: bool = True,
+        doubt: float = 0.0,
+    ) -> Result | None:
+        """The command in the frames of a `near` voice, heard without the talk around them.
+
+        Only one is taken: scraps of that talk at its edges could pass for more.
+        """
+        utterance = self.begin()
+        utterance.push(features[near])
+        result = self.decide(utterance, began + near.start * FRAME_SECONDS, invited, doubt)
+        if len(result.commands) != 1 or self._goes_on(features, near):
+            return None
+        return result
+
+    def _goes_on(self, features: Floats, near: slice) -> bool:
+        """Whether what follows fits as more of the sentence: it may end as softly as the talk."""
+        utterance = self.begin()
+        utterance.push(features[near])
+        before = utterance.glimpse()
+        utterance.push(features[near.stop : near.stop + _ONWARD_FRAMES])
+        after = utterance.glimpse()
+        grew = len(after.progress.words) > len(before.progress.words)
+        spoke = after.loop.is_speech.sum() - before.loop.is_speech.sum() >= TALK_STEPS
+        return bool(spoke and grew and after.deficit - before.deficit < _ONWARD_DEFICIT)
 
     def warm_up(self) -> None:
         """Run every kernel once, so that none compiles or loads while someone waits."""

@@ -13,11 +13,12 @@ from assistant.rescoring.evidence import Evidence
 from assistant.search.decoder import Decoder, Progress, Sentence
 from assistant.search.graph import SearchGraph
 from assistant.search.phone_loop import PhoneLoop
-from assistant.units import Floats
+from assistant.units import STRIDE, Floats
 
 T = TypeVar("T")
 
 N_BEST = 8
+TALK_STEPS = 8  # less speech than this is not talk
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Glimpse:
 
     progress: Progress
     loop: PhoneLoop
+
+    @property
+    def deficit(self) -> float:
+        """How far the best words are behind the free phone loop, in nats."""
+        return self.loop.log_total - self.progress.score
 
 
 class Utterance:
@@ -55,6 +61,11 @@ class Utterance:
 
     def glimpse(self) -> Glimpse:
         return self._attempt(_FirstPass.glimpse)
+
+    def has_talk_around(self, frames: slice) -> bool:
+        is_speech = self.loop.is_speech
+        inside = is_speech[frames.start // STRIDE : frames.stop // STRIDE].sum()
+        return bool(min(inside, is_speech.sum() - inside) >= TALK_STEPS)
 
     def finish(self) -> tuple[list[Sentence], Evidence]:
         """The N best complete sentences, and what the second pass needs to judge them."""

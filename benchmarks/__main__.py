@@ -29,6 +29,7 @@ def main() -> None:
         "compare": accuracy.compare,
         "alone": partial(accuracy.compare, with_peer=False),
         "streams": listening.streams,
+        "background": listening.background,
         "talk": listening.talk,
         "built-in": listening.built_in,
         "methods": accuracy.methods,

@@ -44,6 +44,11 @@ def _loudest_energy(samples: Floats) -> float:
     return float((whole.reshape(-1, _LOUDNESS_SAMPLES) ** 2).sum(axis=1).max())
 
 
+def levelled(samples: Floats) -> Floats:
+    """At one level, by the measure that sets the noise."""
+    return samples / np.float32(_loudest_energy(samples) ** 0.5)
+
+
 def word_loop(takes: Sequence[Take]) -> Grammar:
     words = sorted({word for take in takes for word in take.words})
     return Grammar(f"start: word+ -> words\nword: {' | '.join(map(json.dumps, words))}")

@@ -21,7 +21,7 @@ from assistant.language.sampler import sample_all
 from assistant.listener import Listener
 from assistant.manifest import read_manifest
 from assistant.units import SAMPLE_RATE, Floats
-from benchmarks.data import Data
+from benchmarks.data import Data, Take, levelled
 from benchmarks.scoring import header, percent, row
 
 _UNHEARD_VOICES = ("slt", "rms", "awb", "kal16")  # flite's; training uses only espeak-ng
@@ -52,6 +52,15 @@ def _padded(samples: Floats, seconds: float) -> Floats:
     return np.concatenate([samples, hiss * np.float32(1e-3) * np.abs(samples).max()])
 
 
+def _acted_on(clips: list[Floats], results: list[Result]) -> list[list[Result]]:
+    """The accepted results that belong to each of the joined clips."""
+    ends = np.cumsum([len(clip) for clip in clips]) / SAMPLE_RATE
+    acted: list[list[Result]] = [[] for _ in clips]
+    for result in (result for result in results if result.accepted):
+        acted[np.searchsorted(ends, (result.start + result.end) / 2)].append(result)
+    return acted
+
+
 def streams(data: Data) -> None:
     """Joined orders, the name, and how soon the action follows the speech."""
     header("Through `listen`", "Figure")
@@ -59,10 +68,7 @@ def streams(data: Data) -> None:
     results, _ = listen(
         (t.samples for t in orders), True, data.shared / "speech/orders/grammar.lark"
     )
-    ends = np.cumsum([len(take.samples) for take in orders]) / SAMPLE_RATE
-    acted: list[list[Result]] = [[] for _ in orders]
-    for result in (result for result in results if result.accepted):
-        acted[np.searchsorted(ends, (result.start + result.end) / 2)].append(result)
+    acted = _acted_on([take.samples for take in orders], results)
     once = (
         len(a) == 1 and t.is_right("", a[0].commands) for t, a in zip(orders, acted, strict=True)
     )
@@ -90,6 +96,43 @@ def _latency(data: Data) -> float:
                     heard = (start + block - len(take.samples)) / SAMPLE_RATE
                     delays.append(heard + time.perf_counter() - began)
     return float(np.median(delays))
+
+
+def background(data: Data) -> None:
+    """Commands while others read aloud without a pause, so many decibels more quietly."""
+    words = data.grammar("words")
+    tasks = {
+        "Orders": (data.orders, data.shared / "speech/orders/grammar.lark"),
+        "One-word commands": (
+            [take for take in data.corpus("words-dev") if words.interpret(take.words)][::5],
+            data.shared / "corpora/words.lark",
+        ),
+        "The name": ([t for t in data.speech("names") if t.clip.text == "computer"], None),
+    }
+    reading = np.concatenate([levelled(take.samples) for take in data.speech("talk")])
+    header("Behind the speaker", *(f"{name}: right; wrong" for name in tasks))
+    for talkers, quieter_db in ((1, 30), (1, 18), (1, 12), (6, 18), (6, 12)):
+        starts = np.random.default_rng(0).integers(len(reading), size=talkers)
+        behind = np.sum([np.roll(reading, start) for start in starts], axis=0)
+        behind *= 10 ** (-quieter_db / 20) / np.sqrt(talkers)
+        row(
+            f"{talkers} talking, at -{quieter_db} dB",
+            *(_amid(behind, takes, grammar) for takes, grammar in tasks.values()),
+        )
+
+
+def _amid(behind: Floats, takes: list[Take], grammar: Path | None) -> str:
+    """Without a grammar the assistant is asleep."""
+    clips = [np.pad(levelled(take.samples), (SAMPLE_RATE, 2 * SAMPLE_RATE)) for take in takes]
+    sound = np.concatenate(clips)
+    sound += np.resize(behind, len(sound))
+    results, _ = listen(np.array_split(sound, len(sound) // 8000), grammar is not None, grammar)
+    acted = list(zip(takes, _acted_on(clips, results), strict=True))
+    right = [
+        any(take.is_right(" ".join(c.text for c in r.commands), r.commands) for r in own)
+        for take, own in acted
+    ]
+    return f"{percent(right)}; {sum(len(own) for _, own in acted) - sum(right)}"
 
 
 def talk(data: Data) -> None:
