@@ -23,7 +23,6 @@ _WAIT_OPEN = 24  # a whole command that could go on
 _WAIT_UNFINISHED = 50
 _WAIT_TALK = 20  # cutting talk at every breath would make many short, command-like pieces
 _WAIT_NEAR = 18  # of quieter talk, after the margin of a near voice
-_TALK_DEFICIT = 22.0  # nats behind the free phone loop
 _LONGEST_NOISE = 200  # an utterance with no speech in it is dropped after this
 _BATCH_STEPS = 6
 _MIN_SPEECH_STEPS = 3
@@ -177,10 +176,11 @@ class Listener:
             current.near_from = frames.stop
         if frames.stop <= current.near_tried or (waited < _WAIT_NEAR and not ended):
             return None
-        if not (current.utterance.has_talk_around(frames) or (ended and self._doubt(frames))):
+        features, doubt = self._features[: self._seen], self._doubt(frames, cut_out=True)
+        cleared = ended and doubt < self._doubt(frames)
+        if not (cleared or current.utterance.has_talk_around(frames)):
             return None
         current.near_tried, began = frames.stop, self._first_frame * FRAME_SECONDS
-        features, doubt = self._features[: self._seen], self._doubt(frames, cut_out=True)
         if result := self._recognizer.decide_near(features, frames, began, self.invited, doubt):
             self._surroundings.note_near(result.end, near)
         return result
@@ -237,7 +237,7 @@ def _was_talk(result: Result) -> bool:
 
 def _wait(glimpse: Glimpse) -> int:
     progress = glimpse.progress
-    if glimpse.deficit > _TALK_DEFICIT or not progress.words:
+    if glimpse.is_talk or not progress.words:
         return _WAIT_TALK
     if not progress.complete:
         return _WAIT_UNFINISHED

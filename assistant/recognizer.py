@@ -118,23 +118,24 @@ class Recognizer:
 
         Only one is taken: scraps of that talk at its edges could pass for more.
         """
+        if not self._may_be_whole(features, near):
+            return None
         utterance = self.begin()
         utterance.push(features[near])
         result = self.decide(utterance, began + near.start * FRAME_SECONDS, invited, doubt)
-        if len(result.commands) != 1 or self._goes_on(features, near):
-            return None
-        return result
+        return result if len(result.commands) == 1 else None
 
-    def _goes_on(self, features: Floats, near: slice) -> bool:
-        """Whether what follows fits as more of the sentence: it may end as softly as the talk."""
+    def _may_be_whole(self, features: Floats, near: slice) -> bool:
+        """Not if it is talk, or if what follows fits as more of it: a sentence may end softly."""
         utterance = self.begin()
         utterance.push(features[near])
-        before = utterance.glimpse()
+        if (before := utterance.glimpse()).is_talk:
+            return False
         utterance.push(features[near.stop : near.stop + _ONWARD_FRAMES])
         after = utterance.glimpse()
         grew = len(after.progress.words) > len(before.progress.words)
         spoke = after.loop.is_speech.sum() - before.loop.is_speech.sum() >= TALK_STEPS
-        return bool(spoke and grew and after.deficit - before.deficit < _ONWARD_DEFICIT)
+        return not (spoke and grew and after.deficit - before.deficit < _ONWARD_DEFICIT)
 
     def warm_up(self) -> None:
         """Run every kernel once, so that none compiles or loads while someone waits."""

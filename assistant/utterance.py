@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 N_BEST = 8
 TALK_STEPS = 8  # less speech than this is not talk
+_TALK_DEFICIT = 22.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class Glimpse:
     def deficit(self) -> float:
         """How far the best words are behind the free phone loop, in nats."""
         return self.loop.log_total - self.progress.score
+
+    @property
+    def is_talk(self) -> bool:
+        return self.deficit > _TALK_DEFICIT
 
 
 class Utterance:

@@ -57,7 +57,9 @@ class Transducer:
 
     def __getitem__(self, state: int) -> Arcs:
         start, end = self._starts[state], self._starts[state + 1]
-        return [(self._labels[arc], self._targets[arc]) for arc in range(start, end)]
+        if end == start + 1:  # most states, and twice as quick
+            return [(self._labels[start], self._targets[start])]
+        return list(zip(self._labels[start:end], self._targets[start:end], strict=True))
 
 
 class _Level(Enum):
