@@ -12,7 +12,7 @@ from assistant.frontend.spectrum import N_BANDS
 from assistant.frontend.stream import PRE_ROLL_FRAMES
 from assistant.frontend.surroundings import Surroundings
 from assistant.recognizer import Recognizer
-from assistant.rescoring.decision import NO_SPEECH, TOO_LONG
+from assistant.rescoring.decision import AMID_TALK, NO_SPEECH, TOO_LONG
 from assistant.rescoring.results import Result
 from assistant.units import FRAME_SECONDS, STEP_SECONDS, STRIDE, Floats, Ints, Seconds
 from assistant.utterance import Glimpse, Utterance
@@ -148,7 +148,7 @@ class Listener:
         elif not near and loop.is_speech.sum() >= _MIN_SPEECH_STEPS:
             result = self._decide(current)
         if result and continued and result.start < began + _WAIT_FINISHED * STEP_SECONDS:
-            result = replace(result, accepted=False, commands=(), alternatives=(), reason=TOO_LONG)
+            result = _refused(result, TOO_LONG)
         if result and _was_talk(result):
             self._surroundings.note_talk(result.end, slice(self._seen))
         if self.on_frames:
@@ -164,6 +164,10 @@ class Listener:
     def _decide(self, current: "_Open") -> Result:
         began, doubt = self._first_frame * FRAME_SECONDS, self._doubt(slice(self._seen))
         result = self._recognizer.decide(current.utterance, began, self.invited, doubt)
+        if len(result.commands) > 1:  # babble is easily heard as one command more
+            near = self._surroundings.foreground(0, current.pushed * STRIDE)
+            if near and current.utterance.has_talk_around(near.frames):
+                result = _refused(result, AMID_TALK)
         return result if result.accepted else self._hear_near(current, ended=True) or result
 
     def _hear_near(self, current: "_Open", ended: bool) -> Result | None:
@@ -229,6 +233,10 @@ class _Open:
         if due - self.steps > _WAIT_OPEN:  # the speaker may go on, and finish, before then
             self.next_check = self.steps + _WAIT_FINISHED + _BATCH_STEPS
         return self.steps >= due
+
+
+def _refused(result: Result, reason: str) -> Result:
+    return replace(result, accepted=False, commands=(), alternatives=(), reason=reason)
 
 
 def _was_talk(result: Result) -> bool:

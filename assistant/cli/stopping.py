@@ -79,8 +79,6 @@ def run_until_stopped(program: Callable[[], None]) -> None:
             signal.signal(number, stop)
         program()
     finally:
-        running = False
-        for number in _SIGNALS:
-            signal.signal(number, signal.SIG_IGN)  # let the helper programs be ended
+        running = False  # from here on a signal raises nothing, so that helper programs are ended
         if received:
             sys.exit(128 + received)

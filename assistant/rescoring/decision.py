@@ -16,6 +16,7 @@ _CLOSE_RIVAL = 0.4  # a second meaning at least this likely, beside the first, i
 
 NO_SPEECH = "no speech was heard"
 NOT_A_COMMAND = "it did not sound like any command"
+AMID_TALK = "others were talking, so say one command at a time"
 TOO_LONG = "it was too long for a command"
 
 

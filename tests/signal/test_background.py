@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from assistant import Grammar, Recognizer, Result
 from assistant.audio.files import read_file
 from assistant.frontend.foreground import foreground
+from assistant.language.repertoire import Repertoire
 from assistant.listener import Listener
 
 ROBOT = Grammar("""
@@ -73,6 +74,15 @@ def test_the_far_voice_gives_no_command_just_after_the_near_one():
     assert [text for text, _ in acted_on(room(1.0, far, 2.0))] == ["turn around"]
     sound = room(over_talk(-24, 3.0, at(0, real_go_forward()), 1.0), 3.0, far, 2.0)
     assert [text for text, _ in acted_on(sound)] == ["go forward ten meters"]
+
+
+def test_far_speech_is_not_taken_as_one_more_command_of_a_chain():
+    far, near = (trimmed(speak("turn around", "rms")), trimmed(speak("go forward ten meters")))
+    for db, acted in ((-3, "turn around go forward ten meters"), (-24, "go forward ten meters")):
+        listener = Listener(Recognizer(Repertoire((ROBOT,), chained=True)))
+        listener.patient = True  # so that the pause does not part them
+        events = listener.push(room(1.0, at(db, far), 0.5, at(0, near), 2.0), last=True)
+        assert [e.text for e in events if isinstance(e, Result) and e.accepted] == [acted]
 
 
 def track(*stretches):
