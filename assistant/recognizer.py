@@ -25,7 +25,7 @@ from assistant.rescoring.rivals import one_sound_doubt
 from assistant.rescoring.wrong_words import wrong_word_doubt
 from assistant.search.graph import GraphCompiler, SearchGraph
 from assistant.units import FRAME_SECONDS, HOP, SAMPLE_RATE, STRIDE, Floats, Seconds
-from assistant.utterance import TALK_STEPS, Utterance
+from assistant.utterance import TALK_STEPS, Glimpse, Utterance
 from assistant.weights import load_weights
 
 MAX_FILE_SECONDS = 120
@@ -118,24 +118,15 @@ class Recognizer:
 
         Only one is taken: scraps of that talk at its edges could pass for more.
         """
-        if not self._may_be_whole(features, near):
-            return None
-        utterance = self.begin()
-        utterance.push(features[near])
-        result = self.decide(utterance, began + near.start * FRAME_SECONDS, invited, doubt)
-        return result if len(result.commands) == 1 else None
-
-    def _may_be_whole(self, features: Floats, near: slice) -> bool:
-        """Not if it is talk, or if what follows fits as more of it: a sentence may end softly."""
         utterance = self.begin()
         utterance.push(features[near])
         if (before := utterance.glimpse()).is_talk:
-            return False
+            return None
+        result = self.decide(utterance, began + near.start * FRAME_SECONDS, invited, doubt)
+        if len(result.commands) != 1:
+            return None
         utterance.push(features[near.stop : near.stop + _ONWARD_FRAMES])
-        after = utterance.glimpse()
-        grew = len(after.progress.words) > len(before.progress.words)
-        spoke = after.loop.is_speech.sum() - before.loop.is_speech.sum() >= TALK_STEPS
-        return not (spoke and grew and after.deficit - before.deficit < _ONWARD_DEFICIT)
+        return None if _went_on(before, utterance.glimpse()) else result
 
     def warm_up(self) -> None:
         """Run every kernel once, so that none compiles or loads while someone waits."""
@@ -161,3 +152,10 @@ class Recognizer:
             return SearchGraph(repertoire.graph, compiler)
 
         self._compile = compile_graph
+
+
+def _went_on(before: Glimpse, after: Glimpse) -> bool:
+    """Whether what came between fits as more of the sentence, which may end softly."""
+    grew = len(after.progress.words) > len(before.progress.words)
+    spoke = after.loop.is_speech.sum() - before.loop.is_speech.sum() >= TALK_STEPS
+    return bool(spoke and grew and after.deficit - before.deficit < _ONWARD_DEFICIT)

@@ -73,7 +73,10 @@ class Utterance:
         return bool(min(inside, is_speech.sum() - inside) >= TALK_STEPS)
 
     def finish(self) -> tuple[list[Sentence], Evidence]:
-        """The N best complete sentences, and what the second pass needs to judge them."""
+        """The N best complete sentences, and what the second pass needs to judge them.
+
+        More may still be pushed afterwards.
+        """
         return self._attempt(lambda first: first.finish(np.concatenate(self._features)))
 
     def _attempt(self, work: Callable[["_FirstPass"], T]) -> T:
@@ -115,9 +118,10 @@ class _FirstPass:
 
     def finish(self, features: Floats) -> tuple[list[Sentence], Evidence]:
         tail = self._look_ahead()
-        self.decoder.push(tail[1])
+        with self.decoder.supposing(tail[1]):
+            sentences = self.decoder.best_sentences(N_BEST)
         hidden, scores = (np.concatenate(part) for part in zip(*self._steps, tail, strict=True))
-        return self.decoder.best_sentences(N_BEST), Evidence(self.model, features, hidden, scores)
+        return sentences, Evidence(self.model, features, hidden, scores)
 
     def _look_ahead(self) -> tuple[Floats, Floats]:
         if self._tail is None:
