@@ -98,6 +98,11 @@ class Listener:
         self._first_frame += skipped_frames
         self._current = None
 
+    @property
+    def _began(self) -> Seconds:
+        """The time of the first frame that is still held."""
+        return self._first_frame * FRAME_SECONDS
+
     def _find_onset(self) -> bool:
         (opened,) = self._is_open[self._seen :].nonzero()
         self._seen = self._seen + int(opened[0]) + 1 if len(opened) else len(self._is_open)
@@ -138,7 +143,7 @@ class Listener:
             current.pushed = current.steps
 
     def _close(self, current: "_Open", near: Result | None = None) -> Iterator[Partial | Result]:
-        began, self._current = self._first_frame * FRAME_SECONDS, None
+        began, self._current = self._began, None
         self._catch_up(current)
         loop = current.utterance.glimpse().loop if current.steps else current.utterance.loop
         continued, self._cut_short = self._cut_short, current.steps >= MAX_UTTERANCE_STEPS
@@ -162,8 +167,8 @@ class Listener:
             yield result
 
     def _decide(self, current: "_Open") -> Result:
-        began, doubt = self._first_frame * FRAME_SECONDS, self._doubt(slice(self._seen))
-        result = self._recognizer.decide(current.utterance, began, self.invited, doubt)
+        doubt = self._doubt(slice(self._seen))
+        result = self._recognizer.decide(current.utterance, self._began, self.invited, doubt)
         if len(result.commands) > 1:  # babble is easily heard as one command more
             near = self._surroundings.foreground(0, current.pushed * STRIDE)
             if near and current.utterance.has_talk_around(near.frames):
@@ -184,13 +189,13 @@ class Listener:
         cleared = ended and doubt < self._doubt(frames)
         if not (cleared or current.utterance.has_talk_around(frames)):
             return None
-        current.near_tried, began = frames.stop, self._first_frame * FRAME_SECONDS
+        current.near_tried, began = frames.stop, self._began
         if result := self._recognizer.decide_near(features, frames, began, self.invited, doubt):
             self._surroundings.note_near(result.end, near)
         return result
 
     def _doubt(self, frames: slice, cut_out: bool = False) -> float:
-        onset = (self._first_frame + PRE_ROLL_FRAMES) * FRAME_SECONDS
+        onset = self._began + PRE_ROLL_FRAMES * FRAME_SECONDS
         return self._surroundings.doubt(onset, frames, cut_out)
 
     def _drop(self, count: int) -> None:

@@ -57,7 +57,7 @@ class Transducer:
 
     def __getitem__(self, state: int) -> Arcs:
         start, end = self._starts[state], self._starts[state + 1]
-        if end == start + 1:  # most states, and twice as quick
+        if end == start + 1:  # most states, which so need no slices
             return [(self._labels[start], self._targets[start])]
         return list(zip(self._labels[start:end], self._targets[start:end], strict=True))
 
