@@ -87,9 +87,17 @@ class Conversation:
         self._take(self._repertoires.read_typed(text, self.question), text, None, now, None)
 
     def hear(
-        self, result: Result, samples: Floats, now: Seconds, began_in: Window | None = None
+        self,
+        result: Result,
+        samples: Floats,
+        now: Seconds,
+        began_in: Window | None = None,
+        overtaken: bool = False,
     ) -> None:
-        """Act on speech. `began_in` is the window that had the focus at its start."""
+        """Act on speech. `began_in` is the window that had the focus at its start.
+
+        It is `overtaken` if a mode phrase that came after it has been obeyed already.
+        """
         if result.reason == NO_TRANSCRIPT and (lack := self._lack_of_transcriber()):
             result = replace(result, reason=NEEDS_WHISPER)
             self._emit(Replied(lack, aloud=result.addressed, unprompted=True))

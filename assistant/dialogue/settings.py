@@ -75,8 +75,8 @@ def _summary(settings: Settings) -> str:
 
 def _change(turn: CoreTurn, key: str, value: object, report: str) -> None:
     before = getattr(turn.settings, key)
-    turn.change_settings(**{key: value})
-    turn.on_undo(lambda: turn.change_settings(**{key: before}))
+    turn.change_settings(save=True, **{key: value})
+    turn.on_undo(lambda: turn.change_settings(save=True, **{key: before}))
     turn.show(report)
 
 

@@ -84,6 +84,7 @@ class Status(Event):
     options: tuple[str, ...] = ()  # Answers that a view can offer as buttons.
     focus: str = ""  # The application that keys would go to.
     phrases_version: int = 0  # It grows whenever `ListPhrases` would get another answer.
+    backlog: int = 0  # How many dictated phrases still wait to be written down.
 
 
 @dataclass(frozen=True)

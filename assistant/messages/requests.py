@@ -96,6 +96,7 @@ class Play(Request):
 @dataclass(frozen=True)
 class ChangeSettings(Request):
     changes: Mapping[str, object]
+    save: bool = True  # A change that is only on trial is not written to the file.
 
 
 @dataclass(frozen=True)

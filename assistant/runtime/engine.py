@@ -86,6 +86,7 @@ class Engine:
 
         self._status: Status | None = None
         self._phrases: object = None
+        self._on_trial: set[str] = set()  # These settings may differ from the file's.
         self._typed: deque[tuple[str, float]] = deque()  # Each has the time until which it waits.
         self._refreshed = -math.inf
         self._onsets: deque[tuple[Seconds, Window | None]] = deque(maxlen=_KEPT_ONSETS)
@@ -344,11 +345,15 @@ class Engine:
             settings = self._settings.changed(**request.changes)
         except HarkenError as error:
             return self._emit(Notice(str(error)))
+        needs_saving = settings != self._settings or bool(self._on_trial & request.changes.keys())
         if settings != self._settings:
             self._use_settings(settings)
+        if not request.save:
+            self._on_trial |= request.changes.keys()
+        elif needs_saving and not self._options.dry_run:
+            self._on_trial -= request.changes.keys()
             try:
-                if not self._options.dry_run:
-                    save_settings(**request.changes)
+                save_settings(**request.changes)
             except HarkenError as error:
                 self._emit(Notice(f"{error} The change lasts until you quit."))
         return None

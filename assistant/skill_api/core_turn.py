@@ -101,10 +101,10 @@ class CoreTurn(Turn):
     def settings(self) -> Settings:
         return self._services.settings
 
-    def change_settings(self, **changes: object) -> None:
+    def change_settings(self, *, save: bool = True, **changes: object) -> None:
         """Raises HarkenError for a value that is not allowed."""
         self.settings.changed(**changes)
-        self._services.send(ChangeSettings(changes))
+        self._services.send(ChangeSettings(changes, save))
 
     def use_changed_profile(self) -> None:
         """Have the recogniser listen with the words and the adaptation as they are now."""

@@ -18,6 +18,7 @@ from assistant.grammar.meaning import Command
 from assistant.messages.events import Finished, Notice, Replied, View
 from assistant.recognition.results import Result
 from assistant.skill_api import execution, jobs
+from assistant.skill_api.appointments import Appointments
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.jobs import (
     Job,
@@ -82,7 +83,7 @@ class Runner:
         self._focus: Window | None = None
         self._next_focus: Future[Window | None] = Future()
         self._hung: dict[int, str] = {}  # The refresh function that each overdue job is stuck in.
-        self._appointments: dict[tuple[str, str], Schedule] = {}
+        self._appointments = Appointments(services.clock)
         self._reported: deque[str] = deque(maxlen=20)
 
     @property
@@ -166,24 +167,20 @@ class Runner:
 
     def time_to_spare(self, most: Seconds) -> Seconds:
         """The time until the next appointment."""
-        now = self._services.clock.timestamp
-        return min([most, *(max(0.0, a.due_timestamp - now) for a in self._appointments.values())])
+        return self._appointments.time_to_spare(most)
 
     def tick(self) -> None:
         """Keep the appointments that are due, and stop waiting for jobs that hang."""
-        for key, appointment in list(self._appointments.items()):
-            if appointment.due_timestamp <= self._services.clock.timestamp:
-                del self._appointments[key]
-                work = partial(execution.call_with_turn, appointment.skill, appointment.function)
-                self._start_in_background(key[0], work, quiet=False)
+        for appointment in self._appointments.take_due():
+            work = partial(execution.call_with_turn, appointment.skill, appointment.function)
+            self._start_in_background(appointment.skill.skill.name, work, quiet=False)
         for record in (self._front, *self._background):
             if record and time.monotonic() > record.deadline:
                 self._give_up_on(record)
 
     def handle(self, request: JobRequest) -> None:
         if isinstance(request, Schedule):
-            key = request.skill.skill.name, getattr(request.function, "__qualname__", "")
-            self._appointments[key] = request
+            self._appointments.book(request)
             return
         # A thread that a skill started may go on replying after its job has ended.
         record = self._records.get(request.job_id)
