@@ -14,7 +14,7 @@ from assistant.pretrained.supervisor import WorkerSupervisor
 from assistant.support.units import Floats, Seconds
 
 REST_SECONDS = 600.0
-TIMEOUT_SECONDS = 300.0  # only for a hang: a caller in a hurry sets its own, on the future
+TIMEOUT_SECONDS = 300.0  # for work that never ends: a caller in a hurry sets its own, on the future
 _MOST_THREADS = 4
 
 
@@ -56,6 +56,11 @@ class WhisperWorker:
     def problem(self) -> str | None:
         """What to tell the user about the worker's last failure, until it answers again."""
         return self._supervisor.problem
+
+    @property
+    def seconds_until_restart(self) -> Seconds:
+        """How long requests will still fail at once, after failures in a row."""
+        return self._supervisor.seconds_until_restart
 
     @property
     def pid(self) -> int | None:

@@ -1,4 +1,4 @@
-"""Keep a worker process: start it on demand, release it after a rest, and restart it if it dies.
+"""Keep a worker process: start it on demand, release it after a rest, and replace it if it fails.
 
 One thread does all the talking to the process, so callers never wait on a pipe.
 """
@@ -15,11 +15,15 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from assistant.pretrained.launch import module_command
+from assistant.pretrained.liveness import Watchdog
 from assistant.pretrained.protocol import Fields, receive_message, send_message
 from assistant.pretrained.results import WorkerError
 from assistant.support.units import Seconds
 
 _FIRST_BACK_OFF_SECONDS, _LONGEST_BACK_OFF_SECONDS = 1.0, 300.0
+# A worker that has not beaten for this long is hung. Loading a library can hold up the beats. Each
+# failure in a row doubles the wait, so that a computer that is swapping gets through in the end.
+_SILENCE_SECONDS, _LOADING_SILENCE_SECONDS, _MOST_DOUBLINGS = 4.0, 15.0, 3
 # Idle threads of these libraries would spin, and take the CPU from listening.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_WAIT_POLICY": "PASSIVE"}
 
@@ -73,6 +77,11 @@ class WorkerSupervisor:
     @property
     def ready(self) -> bool:
         return self._loaded and self.pid is not None
+
+    @property
+    def seconds_until_restart(self) -> Seconds:
+        """How long requests will still fail at once, after failures in a row."""
+        return max(0.0, self._retry_time - time.monotonic())
 
     def submit(
         self, request: Fields, audio: bytes, parse: Callable[[Any], Answer]
@@ -180,16 +189,15 @@ class WorkerSupervisor:
         assert process and process.stdin and process.stdout
         if self._closed:
             raise self._closed_error()
-        watchdog = threading.Timer(self._timeout_seconds, process.kill)
-        watchdog.daemon = True
-        watchdog.start()
+        silence_seconds = _SILENCE_SECONDS if self._loaded else _LOADING_SILENCE_SECONDS
+        silence_seconds *= 2 ** min(self._failures, _MOST_DOUBLINGS)
         try:
-            send_message(process.stdin, request, audio)
-            answer, _ = receive_message(process.stdout)
+            with Watchdog(process.kill, silence_seconds, self._timeout_seconds) as watchdog:
+                send_message(process.stdin, request, audio)
+                while "alive" in (answer := receive_message(process.stdout)[0]):
+                    watchdog.note_beat()
         except (OSError, EOFError, ValueError) as error:
             raise self._lost() from error
-        finally:
-            watchdog.cancel()
         if "error" in answer:
             raise (_WorkerLost if answer.get("fatal") else WorkerError)(answer["error"])
         return answer["result"]

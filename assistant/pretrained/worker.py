@@ -1,7 +1,7 @@
 """The worker process: it loads Whisper, and answers requests one at a time.
 
 The first message says what to load. An answer holds a `result` or an `error`, and `fatal` when this
-process can be of no more use.
+process can be of no more use. Until then, `alive` is sent as long as the work makes progress.
 """
 
 import os
@@ -16,6 +16,7 @@ from typing import IO, TYPE_CHECKING
 import numpy as np
 
 from assistant.pretrained import cache
+from assistant.pretrained.liveness import Heartbeat
 from assistant.pretrained.protocol import Fields, receive_message, send_message
 from assistant.pretrained.results import WorkerError
 from assistant.support.units import SAMPLE_RATE
@@ -52,9 +53,17 @@ def main() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints is not an answer
     requests: queue.SimpleQueue[tuple[Fields, bytes]] = queue.SimpleQueue()
+    sending = threading.Lock()
+
+    def send(answer: Fields) -> None:
+        with sending:
+            send_message(answers, answer)
+
     options, _ = receive_message(sys.stdin.buffer)
+    heartbeat = Heartbeat(lambda: send({"alive": True}))
     try:
-        whisper = _load(**options)
+        with heartbeat.working():
+            whisper = _load(**options)
     except Exception as error:
         problem = (
             str(error)
@@ -62,13 +71,24 @@ def main() -> None:
             else f"Cannot load the model {options['name']} ({_cause(error)}). Check that it is a "
             "whole CTranslate2 Whisper model, or choose another."
         )
-        send_message(answers, {"error": problem, "fatal": True})
+        send({"error": problem, "fatal": True})
         return
     # Not sooner: on Windows, a library cannot be loaded while a thread waits on standard input.
     threading.Thread(target=_read_requests, args=(sys.stdin.buffer, requests), daemon=True).start()
-    send_message(answers, {"result": whisper.device})
+    send({"result": whisper.device})
     while True:
-        send_message(answers, _answer(whisper, *requests.get()))
+        send(_answer_next(whisper, requests, heartbeat))
+
+
+def _answer_next(
+    whisper: "LoadedWhisper",
+    requests: queue.SimpleQueue[tuple[Fields, bytes]],
+    heartbeat: Heartbeat,
+) -> Fields:
+    """A function of its own, so that a request's audio is let go once it is answered."""
+    request, audio = requests.get()
+    with heartbeat.working():
+        return _answer(whisper, request, audio)
 
 
 def _answer(whisper: "LoadedWhisper", request: Fields, audio: bytes) -> Fields:

@@ -173,3 +173,39 @@ def test_a_hung_worker_is_ended(monkeypatch):
     with WhisperWorker(ANY_MODEL, gpu=False, timeout_seconds=0.2) as worker:
         assert "hung" in str(worker.warm_up().exception(timeout=60))
         assert worker.pid is None
+
+
+BEATING = """
+from assistant.pretrained.liveness import Heartbeat
+heartbeat = Heartbeat(lambda: send_message(sys.stdout.buffer, {{'alive': True}}))
+send('cpu'); receive(); end = time.monotonic() + 5
+with heartbeat.working():
+    while time.monotonic() < end: {work}
+time.sleep(0.6); send('done')
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("work", "is_hung"), [("pass", False), ("time.sleep(600)", True)])
+def test_a_slow_worker_is_waited_for_and_a_deadlocked_one_is_not(monkeypatch, work, is_hung):
+    stand_in(monkeypatch, BEATING.format(work=work))
+    monkeypatch.setattr(supervisor, "_SILENCE_SECONDS", 2.5)
+    with WhisperWorker(ANY_MODEL, gpu=False) as worker:
+        assert ("hung" in str(worker.warm_up().exception(timeout=60))) == is_hung
+
+
+@pytest.mark.slow
+def test_the_time_that_the_computer_is_suspended_is_no_hang():
+    script = """
+import os, signal, time
+from assistant.pretrained.liveness import Watchdog
+with Watchdog(lambda: print("ended", flush=True), 2, 2):
+    time.sleep(0.2)
+    os.kill(os.getpid(), signal.SIGSTOP)
+    time.sleep(0.3)
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
+        os.waitpid(process.pid, os.WUNTRACED)
+        time.sleep(2.5)
+        process.send_signal(signal.SIGCONT)
+        assert (process.stdout.read(), process.wait()) == (b"", 0)
