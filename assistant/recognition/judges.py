@@ -27,7 +27,8 @@ log = logging.getLogger(__name__)
 log.addHandler(logging.NullHandler())  # a judge tells the user of its own faults
 
 FILE_DEADLINE_SECONDS = 120.0  # a file can wait for a model to load, but not for one that hangs
-_TEXT_DEADLINE_SECONDS = 60.0  # dictated words are better late than lost
+# Free text is better late than lost. Whisper's supervisor ends a hung worker long before these.
+_TEXT_DEADLINE_SECONDS, _DICTATION_DEADLINE_SECONDS = 60.0, 900.0
 _SAME_SPEECH_SECONDS = 0.1  # the edges of speech move a little as the silence after it grows
 
 
@@ -47,8 +48,12 @@ class JudgeRequest:
     @property
     def wants_text(self) -> bool:
         """Whether it may hold free text, so that there is no result without a transcript."""
-        has_opening = self.openings.text is not None and not self.own_result.accepted
-        return has_opening or self.repertoire.takes_any_text
+        return wants_text(self.own_result, self.openings, self.repertoire)
+
+
+def wants_text(own_result: Result, openings: Openings, repertoire: Repertoire) -> bool:
+    has_opening = openings.text is not None and not own_result.accepted
+    return has_opening or repertoire.takes_any_text
 
 
 class Judge(Protocol):
@@ -74,13 +79,21 @@ class Witness(Protocol):
     def agrees(self, samples: Floats, words: Words, repertoire: Repertoire) -> Future[bool]: ...
 
 
+@runtime_checkable
+class ContextKeeper(Protocol):
+    """A judge that keeps the last dictated phrases, as the context of the next."""
+
+    def forget_dictated(self) -> None:
+        """Any thread may call it."""
+
+
 class Consultation:
     """The judges' work on one utterance."""
 
     def __init__(
         self, judges: Sequence[Judge], verdict: Verdict, samples: Floats, lexicon: Lexicon
     ) -> None:
-        self._asked_about = verdict
+        self.judges, self._asked_about = judges, verdict
         self._futures: list[tuple[Judge, Future[Opinion]]] = []
         self._timers: list[threading.Timer] = []
         self._late: set[Future[Opinion]] = set()  # the timers' threads add to it
@@ -99,6 +112,8 @@ class Consultation:
             verdict.n_best.evidence.speech_seconds,
         )
         self._least_deadline = _TEXT_DEADLINE_SECONDS * request.wants_text
+        if context.repertoire.takes_any_text:
+            self._least_deadline = _DICTATION_DEADLINE_SECONDS
         for judge in judges:
             try:
                 if future := judge.ask(request):
@@ -117,11 +132,11 @@ class Consultation:
             and abs(early.result.end - final.result.end) < _SAME_SPEECH_SECONDS
         )
 
-    def start_deadlines(self, on_ready: Callable[[], None]) -> None:
+    def start_deadlines(self, on_ready: Callable[[], None], most: Seconds = math.inf) -> None:
         """The utterance has ended. Call `on_ready` at each answer, and at each deadline missed."""
         for judge, future in self._futures:
             if not future.done():
-                deadline = max(judge.deadline_seconds, self._least_deadline)
+                deadline = min(most, max(judge.deadline_seconds, self._least_deadline))
                 timer = threading.Timer(deadline, self._give_up, (future, on_ready))
                 timer.daemon = True
                 self._timers.append(timer)
@@ -131,6 +146,14 @@ class Consultation:
     @property
     def is_ready(self) -> bool:
         return all(future.done() or future in self._late for _, future in self._futures)
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether a judge that was asked has broken down, or has not answered."""
+        return any(
+            not future.done() or future.cancelled() or future.exception() or future.result().failed
+            for _, future in self._futures
+        )
 
     def wait(self) -> None:
         """Block until every judge has answered, for a recording that nobody is waiting on."""

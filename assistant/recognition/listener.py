@@ -1,8 +1,7 @@
 """Runs the recogniser's pipeline on an endless stream, and gives out the results in order."""
 
-from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from assistant.recognition.judges import Consultation
 from assistant.recognition.openings import Openings
 from assistant.recognition.policy import Verdict
 from assistant.recognition.recognizer import Recognizer
-from assistant.recognition.results import NO_SPEECH, NOT_A_COMMAND, TOO_LONG, Result
+from assistant.recognition.result_queue import ResultQueue
+from assistant.recognition.results import NOT_A_COMMAND, TOO_LONG, Result
 from assistant.recognition.segmenter import (
     MAX_UTTERANCE_STEPS,
     WAIT_FINISHED_STEPS,
@@ -19,6 +19,7 @@ from assistant.recognition.segmenter import (
     Pace,
     Segment,
 )
+from assistant.recognition.waiting import WaitingUtterance
 from assistant.support.units import STEP_SECONDS, STRIDE, Floats, Ints, Seconds
 
 _MIN_SPEECH_STEPS = 3
@@ -38,13 +39,6 @@ class Partial:
     text: str
 
 
-@dataclass(frozen=True)
-class _PendingVerdict:
-    verdict: Verdict
-    consultation: Consultation | None
-    is_behind_another: bool  # an earlier result had not been given out when this one was decided
-
-
 class Listener:
     """The recogniser's repertoire may be changed at any yield, and holds from there on.
 
@@ -58,7 +52,7 @@ class Listener:
         self._segmenter = recognizer.new_segmenter()
         self._stream = self._segmenter.stream
         self.front_end, self.echo = self._stream.front_end, self._stream.echo
-        self.invited = False  # the user has just asked to be heard
+        self.queue = ResultQueue(recognizer, on_ready)
         self.patient = False  # wait out long pauses, whatever the grammar says
         # Called after each utterance with the gate's table lines, and which frames were speech.
         self.on_frames: Callable[[Ints, np.ndarray], None] | None = None
@@ -66,7 +60,15 @@ class Listener:
         self._was_cut_short = False  # the last utterance reached the limit, and may be going on
         self._early: Consultation | None = None  # begun in a pause of the utterance under way
         self._early_step = -MAX_UTTERANCE_STEPS  # where the speech before that pause ended
-        self._pending: deque[_PendingVerdict | Result] = deque()
+
+    @property
+    def invited(self) -> bool:
+        """Whether the user has just asked to be heard."""
+        return self.queue.invited
+
+    @invited.setter
+    def invited(self, invited: bool) -> None:
+        self.queue.invited = invited
 
     @property
     def time(self) -> Seconds:
@@ -85,7 +87,7 @@ class Listener:
     @property
     def waiting(self) -> bool:
         """Whether an utterance has ended whose result has not been given out yet."""
-        return bool(self._pending)
+        return bool(self.queue)
 
     @property
     def hears_speech(self) -> bool:
@@ -111,28 +113,31 @@ class Listener:
                 return
 
     def poll(self) -> Iterator[Result]:
-        """Yield the results that have become ready, in the order in which they were spoken."""
-        while self._pending:
-            first = self._pending[0]
-            if isinstance(first, Result):
-                result = first
-            elif first.is_behind_another and self._is_outdated(first.verdict):
-                self._pending[0] = self._decide_again(first)
-                continue
-            elif first.consultation and self._on_ready and not first.consultation.is_ready:
-                return
-            else:
-                result = self._recognizer.conclude(first.verdict, first.consultation)
-            self._pending.popleft()
-            if result.reason != NO_SPEECH:
-                yield result
+        """Yield the results that have become ready. Only a mode phrase comes before its turn."""
+        return self.queue.poll()
 
     def samples_of(self, result: Result) -> Floats:
         """A result's samples as they were pushed, with a quarter of a second on each side.
 
-        Ask when the result is given out: only the last 40 seconds are held.
+        Ask when the result is given out: after the next, only the last 40 seconds are held.
         """
-        return self._segmenter.samples(result.start, result.end)
+        held, given = self._segmenter.samples(result.start, result.end), self.queue.given
+        is_given = given and given.own_result.end == result.end
+        return max(held, given.samples, key=len) if given and is_given else held
+
+    def overtake(self) -> None:
+        """The mode has been changed by other means than speech. Call it before the repertoire is.
+
+        A dictated phrase that is under way ends here, so that what was said of it is not lost.
+        """
+        if not self._on_ready:
+            return
+        segment = self._segmenter.segment
+        if segment and segment.searched_frames and self._pace() is Pace.DICTATION:
+            self._segmenter.end_now(segment)
+            self._end(segment, None)
+            self._on_ready()
+        self.queue.overtake()
 
     def abandon(self) -> None:
         """Forget what is being said, as when the microphone closes. Pending results still come."""
@@ -178,16 +183,23 @@ class Listener:
         self._segmenter.close_segment(segment, steps)
         self._was_cut_short = False
         if near:
-            self._pending.append(self._await_judges(near, None, self.waiting))
+            self._enqueue(near)
         else:
             end = segment.start + steps * STEP_SECONDS
-            self._pending.append(Result(False, reason=NOT_A_COMMAND, start=segment.start, end=end))
+            self._enqueue(Result(False, reason=NOT_A_COMMAND, start=segment.start, end=end))
         yield from self.poll()
 
     def _close(self, segment: Segment, near: Verdict | None = None) -> Iterator[Partial | Result]:
         if segment.skipped:
             yield from self._close_skipped(segment, near)
             return
+        self._end(segment, near)
+        if self._partial_text:
+            self._partial_text = ""
+            yield Partial("")
+        yield from self.poll()
+
+    def _end(self, segment: Segment, near: Verdict | None) -> None:
         first_pass = segment.first_pass
         loop = first_pass.if_ended_now().loop if segment.steps else first_pass.loop
         outcome = self._outcome(segment, near, loop.is_speech.sum() >= _MIN_SPEECH_STEPS)
@@ -204,15 +216,12 @@ class Listener:
         self._segmenter.close_segment(segment, loop.speech_end)
         if isinstance(outcome, Verdict):
             early = None
-            if self._early and self._early.covers(outcome):
+            if self._early and self._early.covers(outcome) and not self.queue.holds_text:
                 early, self._early = self._early, None
             self._cancel_early()
-            self._pending.append(self._await_judges(outcome, early, self.waiting))
+            self._enqueue(outcome, early)
         elif outcome:
-            self._pending.append(outcome)
-        if self._partial_text:
-            yield Partial("")
-        yield from self.poll()
+            self._enqueue(outcome)
 
     def _outcome(
         self, segment: Segment, near: Verdict | None, has_speech: bool
@@ -230,7 +239,7 @@ class Listener:
     def _consult_early(self, segment: Segment) -> None:
         """Let the judges work through the silence that is needed to end the utterance."""
         recognizer = self._recognizer
-        if not recognizer.judges:
+        if not recognizer.judges or self.queue.holds_text:  # They have surer work to do.
             return
         speech_end_step = segment.first_pass.if_ended_now().loop.speech_end
         if abs(speech_end_step - self._early_step) > _MIN_SPEECH_STEPS:
@@ -245,26 +254,12 @@ class Listener:
             self._early.finish()
         self._early, self._early_step = None, -MAX_UTTERANCE_STEPS
 
-    def _await_judges(
-        self, verdict: Verdict, early: Consultation | None, is_behind_another: bool
-    ) -> _PendingVerdict:
-        consultation = early or self._recognizer.consult(verdict, self._segmenter)
-        if consultation and self._on_ready:
-            consultation.start_deadlines(self._on_ready)
-        elif consultation:
-            consultation.wait()
-        return _PendingVerdict(verdict, consultation, is_behind_another)
-
-    def _is_outdated(self, verdict: Verdict) -> bool:
-        context = verdict.context
-        return (context.repertoire, context.invited) != (self._recognizer.repertoire, self.invited)
-
-    def _decide_again(self, pending: _PendingVerdict) -> _PendingVerdict:
-        """The result before this one changed what may be said, as "go to sleep" does."""
-        recognizer, old = self._recognizer, pending.verdict
-        if pending.consultation:
-            pending.consultation.finish()
-        first_pass = recognizer.new_first_pass()
-        first_pass.push(old.n_best.evidence.features)
-        context = replace(old.context, repertoire=recognizer.repertoire, invited=self.invited)
-        return self._await_judges(recognizer.weigh(first_pass, context), None, False)
+    def _enqueue(self, outcome: Verdict | Result, early: Consultation | None = None) -> None:
+        own = outcome.result if isinstance(outcome, Verdict) else outcome
+        utterance = WaitingUtterance.of(outcome, self._segmenter.samples(own.start, own.end))
+        if self.queue.holds_text:
+            self.queue.add_behind_text(utterance)
+        elif isinstance(outcome, Verdict):
+            self.queue.add(utterance, early or self._recognizer.consult(outcome, self._segmenter))
+        else:
+            self.queue.add(utterance, None)

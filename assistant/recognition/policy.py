@@ -81,6 +81,7 @@ class Opinion:
     own_weights: Mapping[str, float] | None = None  # for Harken's measures, if fitted with `terms`
     proposals: tuple[Words, ...] = ()  # sentences of the grammar to weigh beside the N best
     heard: str = ""  # a free transcript
+    failed: bool = False  # the judge broke down, so the lack of a transcript says nothing
 
     def score(self, words: Words) -> float:
         return self.scores.get(words, min(self.scores.values(), default=0.0))

@@ -104,7 +104,8 @@ class Recognizer:
         sentences, evidence = first_pass.n_best()
         sounds = first_pass.graph.compiler.sounds
         candidates = self.fallback.attempt(partial(self.rescorer.rank, evidence, sentences, sounds))
-        openings = self.openings(evidence.scores, first_pass.if_ended_now().loop)
+        loop = first_pass.if_ended_now().loop
+        openings = self.openings(evidence.scores, loop, context.repertoire)
         verdict = self.policy.decide(NBest(evidence, sentences, candidates, openings), context)
         if self.policy.is_worth_judging(verdict.result) and (
             respelled := spelling.respellings(verdict.ranked, context.repertoire)
@@ -114,12 +115,9 @@ class Recognizer:
         return verdict
 
     def consult(self, verdict: Verdict, segmenter: Segmenter) -> Consultation | None:
-        """Set the further judges to work. Sound that held no speech never reaches them."""
+        """Set the further judges to work."""
         result = verdict.result
-        if not self.judges or result.start == result.end:
-            return None
-        samples = segmenter.samples(result.start, result.end)
-        return Consultation(self.judges, verdict, samples, self.compiler.lexicon)
+        return self.ask_judges(verdict, segmenter.samples(result.start, result.end))
 
     def conclude(self, verdict: Verdict, consultation: Consultation | None) -> Result:
         """The final result: the policy decides again if any judge has answered."""
@@ -130,6 +128,12 @@ class Recognizer:
         return verdict.result
 
     # Its parts
+
+    def ask_judges(self, verdict: Verdict, samples: Floats) -> Consultation | None:
+        """Sound that held no speech never reaches them."""
+        if not self.judges or verdict.result.start == verdict.result.end:
+            return None
+        return Consultation(self.judges, verdict, samples, self.compiler.lexicon)
 
     def decide_near(self, segment: Segment, invited: bool) -> Verdict | None:
         """The command of a near voice, heard without the talk around it, if it may be accepted."""
@@ -156,8 +160,11 @@ class Recognizer:
         segment.stream.surroundings.note_near(verdict.result.end, near)
         return verdict
 
-    def openings(self, scores: Floats, loop: PhoneLoop) -> Openings:
-        spotter = self._spotter(self.repertoire, self.repertoire.list_versions)
+    def openings(
+        self, scores: Floats, loop: PhoneLoop, repertoire: Repertoire | None = None
+    ) -> Openings:
+        repertoire = repertoire or self.repertoire
+        spotter = self._spotter(repertoire, repertoire.list_versions)
         return spotter.spot(scores, loop, self.policy.numbers.opening_lead_nats)
 
     def context_of(
@@ -180,11 +187,12 @@ class Recognizer:
         front_end = FrontEnd(self.model.reference, self.models.gate, self.warp, self.fallback)
         return Segmenter(AudioStream(front_end), self.new_first_pass, self.graph)
 
-    def new_first_pass(self) -> FirstPass:
-        return FirstPass(self.model, self.graph(), self.fallback)
+    def new_first_pass(self, repertoire: Repertoire | None = None) -> FirstPass:
+        return FirstPass(self.model, self.graph(repertoire), self.fallback)
 
-    def graph(self) -> SearchGraph:
-        return self._compile(self.repertoire, self.repertoire.list_versions)
+    def graph(self, repertoire: Repertoire | None = None) -> SearchGraph:
+        repertoire = repertoire or self.repertoire
+        return self._compile(repertoire, repertoire.list_versions)
 
     def use_lexicon(self, lexicon: Lexicon) -> None:
         self.compiler = compiler = GraphCompiler(lexicon)

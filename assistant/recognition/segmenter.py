@@ -188,6 +188,11 @@ class Segmenter:
             self._search(segment, segment.steps * STRIDE)
         segment.ended = True
 
+    def end_now(self, segment: Segment) -> None:
+        """End the segment with the sound that it has so far."""
+        self._search(segment, segment.steps * STRIDE)
+        segment.ended = True
+
     def close_segment(self, segment: Segment, speech_end_step: int) -> None:
         """Drop the segment's speech. What follows it stays, as pre-roll for the next utterance."""
         if segment.cut_step:  # The speech after the cut begins the next utterance.

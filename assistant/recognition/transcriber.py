@@ -1,6 +1,7 @@
 """Makes Whisper's free transcripts, and keeps out what it invents."""
 
 import re
+import threading
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,15 +41,26 @@ class _Phrase:
 
 
 class Transcriber:
-    """It belongs to one thread. The last phrases of a dictation are kept, in memory only."""
+    """The last phrases of a dictation are kept, in memory only.
+
+    Any thread may call `forget`. The other methods belong to one thread.
+    """
 
     def __init__(self, worker: WhisperWorker) -> None:
         self._worker = worker
         self._phrases: list[_Phrase] = []
+        self._times_forgotten = 0
+        self._lock = threading.Lock()
+
+    def forget(self) -> None:
+        """Drop the phrases that are kept. One that is being transcribed will not be kept either."""
+        with self._lock:
+            self._phrases = []
+            self._times_forgotten += 1
 
     def command(self, request: JudgeRequest, prompt: str) -> Passage:
         """Transcribe what may be a command. It is empty if Whisper cannot be believed."""
-        self._phrases.clear()
+        self.forget()
         opening = request.openings.text or request.openings.name
         if request.openings.text:
             prompt = f"{whisper_text.vocabulary_prompt(request.lexicon)} {prompt}"
@@ -61,8 +73,11 @@ class Transcriber:
         """Transcribe a phrase of dictation, in the context of the one before."""
         start, end = request.own_result.start, request.own_result.end
         # A phrase that was transcribed during a pause, and then went on, comes a second time.
-        self._phrases = [p for p in self._phrases if 0 <= start - p.end < _CONTEXT_SECONDS]
-        context = " ".join(phrase.text for phrase in self._phrases).split()[-_CONTEXT_WORDS:]
+        with self._lock:
+            times_forgotten = self._times_forgotten
+            earlier = [p for p in self._phrases if 0 <= start - p.end < _CONTEXT_SECONDS]
+            self._phrases = earlier
+        context = " ".join(phrase.text for phrase in earlier).split()[-_CONTEXT_WORDS:]
         prompt = " ".join([whisper_text.vocabulary_prompt(request.lexicon), *context])
         text = self._transcribe(
             request, prompt, is_free=True, most_no_speech_prob=_MOST_DICTATED_NO_SPEECH_PROB
@@ -70,8 +85,12 @@ class Transcriber:
         if not text or _INTERJECTIONS.fullmatch(text):
             return Passage()
         phrase = _Phrase(text, request.samples, start, end)
-        joint = self._joint(self._phrases[-1], phrase) if self._phrases else None
-        self._phrases = [*self._phrases[-2:], phrase]
+        joint = None
+        if earlier and times_forgotten == self._times_forgotten:
+            joint = self._joint(earlier[-1], phrase)
+        with self._lock:
+            if times_forgotten == self._times_forgotten:
+                self._phrases = [*earlier[-2:], phrase]
         return Passage(text).spoken(joint=joint)
 
     def _transcribe(

@@ -1,6 +1,7 @@
 """Whisper as a further judge: it ranks the N best again, checks the winner, and transcribes."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -22,6 +23,9 @@ _MAX_SENTENCES = 6
 _UNUSUAL_WORD_SHARE = 0.5  # Whisper's doubt of a word that is in no dictionary counts for less.
 _DISAGREEMENT_NATS = -1.5  # Below this for a word, Whisper would have written something else.
 
+# Free text has no result without Whisper, so it is tried again when the worker has been replaced.
+_TEXT_ATTEMPTS, _LONGEST_RESTART_WAIT_SECONDS = 3, 10.0
+
 # A transcript of a refused utterance tells the user what was heard. Talk would need one every few
 # seconds, so uninvited speech gets a few in a row, and then one now and again.
 _TRANSCRIPT_BURST, _TRANSCRIPT_EVERY_SECONDS, _LONGEST_UNINVITED_SECONDS = 3.0, 40.0, 6.0
@@ -40,6 +44,7 @@ class WhisperJudge:
         self._thread = ThreadPoolExecutor(1, "whisper")
         self._transcripts_left, self._counted_until = _TRANSCRIPT_BURST, 0.0
         self._last_problem = ""
+        self._closed = threading.Event()
 
     def ask(self, request: JudgeRequest) -> Future[Opinion] | None:
         if request.repertoire.needs_name and not request.openings.name:
@@ -59,7 +64,11 @@ class WhisperJudge:
 
         return self._thread.submit(check)
 
+    def forget_dictated(self) -> None:
+        self._transcriber.forget()
+
     def close(self) -> None:
+        self._closed.set()
         self._report = lambda _: None  # The requests that are open will fail.
         self._thread.shutdown(wait=False, cancel_futures=True)
         self._worker.close()
@@ -116,15 +125,28 @@ class WhisperJudge:
 
     def _judge(self, request: JudgeRequest, sentences: list[Words]) -> Opinion:
         """This runs on the judge's own thread."""
-        try:
-            opinion = self._opinion(request, sentences)
-        except WorkerError as error:
-            if str(error) != self._last_problem:
-                self._report(f"{error} Harken goes on with its own models.")
-            self._last_problem = str(error)
-            return Opinion()
-        self._last_problem = ""
-        return opinion
+        for attempts_left in reversed(range(_TEXT_ATTEMPTS if request.wants_text else 1)):
+            if request.wants_text and self._will_restart_soon():
+                self._closed.wait(self._worker.seconds_until_restart)
+            try:
+                opinion = self._opinion(request, sentences)
+            except WorkerError as error:
+                tries_again = attempts_left > 0 and self._will_restart_soon()
+                if str(error) != self._last_problem:
+                    sequel = "" if tries_again else " Harken goes on with its own models."
+                    self._report(f"{error}{sequel}")
+                self._last_problem = str(error)
+                if not tries_again:
+                    break
+            else:
+                self._last_problem = ""
+                return opinion
+        return Opinion(failed=True)
+
+    def _will_restart_soon(self) -> bool:
+        """A request that was merely refused leaves no problem, and would be refused again."""
+        is_soon = self._worker.seconds_until_restart <= _LONGEST_RESTART_WAIT_SECONDS
+        return bool(self._worker.problem) and is_soon and not self._closed.is_set()
 
     def _opinion(self, request: JudgeRequest, sentences: list[Words]) -> Opinion:
         prompt = whisper_text.prompt_for(request.repertoire, sentences)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 
-from assistant.desktop.drivers import Desktop, Window
+from assistant.desktop.drivers import Desktop
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.conversation import Conversation
 from assistant.messages import requests
@@ -28,8 +28,10 @@ from assistant.profiles.settings import Settings, load_settings, save_settings
 from assistant.recognition.listener import Onset, Partial
 from assistant.recognition.results import Result
 from assistant.runtime import lookups
+from assistant.runtime.backlog import Backlog
 from assistant.runtime.listening import Listening, ResultReady
 from assistant.runtime.microphone_input import MicrophoneInput, SoundCaptured
+from assistant.runtime.onsets import Onsets
 from assistant.runtime.options import Options
 from assistant.runtime.profile_session import ProfileSession
 from assistant.runtime.skill_setup import set_up_skills
@@ -44,7 +46,6 @@ from assistant.support.units import Floats, Seconds
 _REFRESH_SECONDS = 1.0  # This much real time passes between two looks at the desktop.
 _FOCUS_SECONDS = 0.15  # Listening waits at most this long to learn which window has the focus.
 _TYPED_WAITS_SECONDS = 2.0
-_KEPT_ONSETS = 64  # The focus at each is kept, for results that Whisper is slow with.
 _OPENING_SECONDS = 6.0  # A first reply waits at most this long for the microphone to open.
 _TICK_SECONDS = 0.7  # The engine waits at most this long for something to happen.
 
@@ -71,7 +72,8 @@ class Engine:
         self._listening = Listening(options, inbox, self._clock)
         self._microphone = MicrophoneInput(self._listening, inbox.send, self._emit)
         self._replies = SpokenReplies(inbox, options, real_time, self._microphone.flush)
-        self._views: list[View] = [self._replies.show, view]
+        self._backlog = Backlog(self._listening, catalogue.modes.source, self._emit)
+        self._views: list[View] = [self._replies.show, self._backlog.show, view]
         self._profile = ProfileSession(self._services, self._listening)
         self._runner = Runner(self._services, catalogue, self._emit)
         awake = options.awake or options.dictate
@@ -89,7 +91,7 @@ class Engine:
         self._on_trial: set[str] = set()  # These settings may differ from the file's.
         self._typed: deque[tuple[str, float]] = deque()  # Each has the time until which it waits.
         self._refreshed = -math.inf
-        self._onsets: deque[tuple[Seconds, Window | None]] = deque(maxlen=_KEPT_ONSETS)
+        self._onsets = Onsets(lambda: self._runner.focus)
         self._use_settings(self._settings)
         if options.dictate:
             if lack := self._listening.lack_of_transcriber():
@@ -138,6 +140,7 @@ class Engine:
         self.settle()
         live = self._clock.real_time and not self._options.demo
         self._listening.load(self._conversation.commands(), self._settings, self._services.models)
+        self._listening.listener.queue.precedence_of = self._backlog.precedence_of
         self._profile.start(self._runner.catalogue.lexicon, live)
         self._listening.warm_up()
         is_first_run = live and not self._settings.set_up and self._settings.whisper == "auto"
@@ -174,7 +177,9 @@ class Engine:
         self._runner.tick()
         self._take_typed()
         replying = self._clock.real_time and self._replies.busy
-        self._conversation.tick(self.now, in_speech=replying or self._listening.hears_speech)
+        is_behind = self._attention.mode is Mode.DICTATING and self._backlog.review() > 0
+        in_speech = replying or is_behind or self._listening.hears_speech
+        self._conversation.tick(self.now, in_speech)
         self._publish_status()
 
     def settle(self) -> None:
@@ -195,6 +200,7 @@ class Engine:
 
     def close(self) -> None:
         self._stopped = True
+        self._backlog.close()
         self._microphone.close()
         self._conversation.drop_question()
         self._listening.close()
@@ -211,13 +217,18 @@ class Engine:
                 self._runner.refresh()
             # Much of a short command may already have been said, so its grammar is needed now.
             self._runner.wait_for_focus(_FOCUS_SECONDS)
-            self._onsets.append((self._listening.listener.time, self._runner.focus))
+            listener = self._listening.listener
+            self._onsets.note(listener.time, listener.queue.earliest_end)
         elif isinstance(event, Partial):
             self._emit(PartlyHeard(event.text))
         else:
             samples = self._listening.samples_of(event)
-            earlier = (focus for at, focus in reversed(self._onsets) if at < event.end)
-            self._conversation.hear(event, samples, self.now, next(earlier, None))
+            began_in, overtaken = (
+                self._onsets.focus_before(event.end),
+                self._listening.was_overtaken,
+            )
+            self._conversation.hear(event, samples, self.now, began_in, overtaken)
+            self._backlog.report_loss(event)
             self._profile.note_utterance(event, samples)
         if not self._clock.real_time:
             self.settle()
@@ -259,7 +270,11 @@ class Engine:
                 if request.settings:
                     self._use_settings(request.settings)
             case _:
+                mode = self._attention.mode
                 self._handle_view_request(request)
+                if self._attention.mode is not mode:
+                    self._listening.overtake()
+                    self._publish_status()
 
     def _handle_view_request(self, request: Request) -> None:
         match request:
@@ -324,6 +339,7 @@ class Engine:
             attention.attentive,
             focus=focus.app if focus else "",
             phrases_version=version + (phrases != self._phrases),
+            backlog=self._backlog.review(),
         )
         if question:
             status = replace(

@@ -13,6 +13,7 @@ from assistant.messages.requests import Inbox, Request
 from assistant.pretrained.choice import choose_whisper
 from assistant.profiles.settings import Settings
 from assistant.recognition.bundle import ModelBundle
+from assistant.recognition.judges import ContextKeeper
 from assistant.recognition.listener import Listener, Onset, Partial
 from assistant.recognition.recognizer import Recognizer
 from assistant.recognition.results import Result
@@ -55,8 +56,17 @@ class Listening:
 
     @property
     def hears_speech(self) -> bool:
-        """Someone is speaking, or what they said is still being judged."""
-        return self.loaded and (self.listener.hears_speech or self.listener.waiting)
+        """Someone is speaking, or what they said is being judged and is not in a backlog."""
+        if not self.loaded:
+            return False
+        listener = self.listener
+        return listener.hears_speech or (listener.waiting and not listener.queue.backlog)
+
+    @property
+    def was_overtaken(self) -> bool:
+        """Whether the mode was changed while the result that was just given out waited."""
+        given = self.listener.queue.given
+        return given is not None and given.overtaken
 
     @property
     def idle(self) -> bool:
@@ -111,6 +121,17 @@ class Listening:
     def close(self) -> None:
         for judge in self.recognizer.judges if self.loaded else ():
             judge.close()
+
+    def forget_dictated(self) -> None:
+        """Drop the text and the sound of the phrases that Whisper is given as context."""
+        for judge in self.recognizer.judges if self.loaded else ():
+            if isinstance(judge, ContextKeeper):
+                judge.forget_dictated()
+
+    def overtake(self) -> None:
+        """The mode has been changed by a key or by typed text. Call it before `listen_for`."""
+        if self.loaded:
+            self.listener.overtake()
 
     def listen_for(self, repertoire: Repertoire, invited: bool, patient: bool) -> None:
         if self.loaded:

@@ -48,3 +48,33 @@ def test_dictation_needs_whisper_to_be_surer_of_speech_than_a_command_does():
     doubtful = hearing("Thank you.", no_speech_prob=0.5)
     assert doubtful.phrase(request()) == ""
     assert doubtful.command(request(), "") == "Thank you."
+
+
+class Prompted:
+    """A worker that notes its prompts, and calls `meanwhile` as it transcribes."""
+
+    def __init__(self):
+        self.prompts, self.meanwhile = [], lambda: None
+
+    def transcribe(self, _samples, prompt, **_):
+        self.prompts.append(prompt.strip())
+        self.meanwhile()
+        transcript = Future()
+        transcript.set_result(WhisperTranscript("Swordfish", -0.1, 0.0, runaway=False))
+        return transcript
+
+
+@pytest.mark.parametrize(
+    ("when", "prompt"), [("never", "Swordfish"), ("after", ""), ("during", "")]
+)
+def test_a_forgotten_phrase_is_no_prompt_for_the_next(when, prompt):
+    transcriber = Transcriber(worker := Prompted())
+    if when == "during":
+        worker.meanwhile = transcriber.forget
+    transcriber.phrase(request())
+    if when == "after":
+        transcriber.forget()
+    later = request()
+    later.own_result = Result(False, start=2.0, end=3.0)
+    transcriber.phrase(later)
+    assert worker.prompts == ["", prompt]

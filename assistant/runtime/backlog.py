@@ -1,0 +1,78 @@
+"""Speech that waits for Whisper: which commands may go past it, and what the user is told of it."""
+
+from assistant.grammar.meaning import Command
+from assistant.grammar.repertoire import WAKE
+from assistant.messages.events import Event, Heard, Notice, View
+from assistant.recognition import result_queue
+from assistant.recognition.result_queue import Precedence
+from assistant.recognition.results import QUEUE_FULL, TRANSCRIBER_FAILED, WAITED_TOO_LONG, Result
+from assistant.runtime.listening import Listening
+
+_NEARLY_FULL, _ROOM_AGAIN = 0.8, 0.5  # shares of the queue's limit
+_MODE_PHRASES = {
+    "stop_dictating": Precedence.STOP,
+    "go_to_sleep": Precedence.STOP,
+    "cancel": Precedence.CANCEL,
+    "start_dictating": Precedence.START,
+    "start_listening": Precedence.START,
+}
+_LOSSES = {
+    TRANSCRIBER_FAILED: "A phrase was lost, because Whisper failed to write it down. Say it again.",
+    QUEUE_FULL: "That phrase was lost, because too much speech is waiting to be written down. "
+    "Pause until it has been typed, and then say it again.",
+    WAITED_TOO_LONG: "I left out a command, because it waited too long behind earlier speech. "
+    "Say it again.",
+}
+
+
+class Backlog:
+    """It lives on the engine's thread. No notice quotes speech, since that may be a password."""
+
+    def __init__(self, listening: Listening, modes_source: str | None, emit: View) -> None:
+        """`modes_source` names the grammar of the mode phrases."""
+        self._listening, self._modes_source, self._emit = listening, modes_source, emit
+        self._has_warned = self._is_closed = False
+        self._announced_until = 0.0  # the end of the last command that was said to be waiting
+
+    def precedence_of(self, command: Command) -> Precedence:
+        if command.intent == WAKE and not command.grammar:
+            return Precedence.START
+        if not self._changes_mode(command):
+            return Precedence.TEXT if command.intent == "dictate" else Precedence.COMMAND
+        return _MODE_PHRASES[command.intent]
+
+    def show(self, event: Event) -> None:
+        """Follow the engine's events. A typed mode phrase overtakes the speech that waits."""
+        typed = event.result.commands if isinstance(event, Heard) and event.typed else ()
+        if any(map(self._changes_mode, typed)):
+            self._listening.overtake()
+
+    def report_loss(self, result: Result) -> None:
+        if notice := _LOSSES.get(result.reason or ""):
+            self._emit(Notice(notice))
+
+    def review(self) -> int:
+        """Tell the user what is new in the queue, and return the number for `Status.backlog`."""
+        if not self._listening.loaded:
+            return 0
+        queue = self._listening.listener.queue
+        if (share := queue.share_full) > _NEARLY_FULL and not self._has_warned:
+            self._emit(Notice("Dictation is far behind. Pause soon, or phrases will be lost."))
+        self._has_warned = share > (_ROOM_AGAIN if self._has_warned else _NEARLY_FULL)
+        if (command := queue.newest_command) and command.end > self._announced_until:
+            self._announced_until = command.end
+            seconds = result_queue.LONGEST_COMMAND_WAIT_SECONDS
+            text = f"That command waits for the dictation, for up to {seconds:.0f} seconds."
+            self._emit(Notice(text, problem=False))
+        return queue.backlog
+
+    def close(self) -> None:
+        was_closed, self._is_closed = self._is_closed, True
+        if was_closed or not self._listening.loaded:
+            return
+        if count := self._listening.listener.queue.dictated:
+            phrases = "1 dictated phrase was" if count == 1 else f"{count} dictated phrases were"
+            self._emit(Notice(f"{phrases} lost, because Harken quit before writing it all down."))
+
+    def _changes_mode(self, command: Command) -> bool:
+        return command.grammar == self._modes_source and command.intent in _MODE_PHRASES
