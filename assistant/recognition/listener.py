@@ -119,25 +119,24 @@ class Listener:
     def samples_of(self, result: Result) -> Floats:
         """A result's samples as they were pushed, with a quarter of a second on each side.
 
-        Ask when the result is given out: after the next, only the last 40 seconds are held.
+        Ask while the result is being given out: after that, only the last 40 seconds are held.
         """
         held, given = self._segmenter.samples(result.start, result.end), self.queue.given
         is_given = given and given.own_result.end == result.end
         return max(held, given.samples, key=len) if given and is_given else held
 
     def overtake(self) -> None:
-        """The mode has been changed by other means than speech. Call it before the repertoire is.
+        """A key or typed text has changed the mode. Call it before changing the repertoire."""
+        self.end_phrase()
+        self.queue.overtake()
 
-        A dictated phrase that is under way ends here, so that what was said of it is not lost.
-        """
-        if not self._on_ready:
-            return
-        segment = self._segmenter.segment
-        if segment and segment.searched_frames and self._pace() is Pace.DICTATION:
+    def end_phrase(self) -> None:
+        """End a live phrase of dictation here, so that what has been said of it is not lost."""
+        segment, is_dictating = self._segmenter.segment, self._pace() is Pace.DICTATION
+        if self._on_ready and is_dictating and segment and segment.first_pass.loop.speech_end:
             self._segmenter.end_now(segment)
             self._end(segment, None)
             self._on_ready()
-        self.queue.overtake()
 
     def abandon(self) -> None:
         """Forget what is being said, as when the microphone closes. Pending results still come."""

@@ -56,7 +56,7 @@ class ResultQueue:
         self._recognizer, self._on_ready = recognizer, on_ready
         self.precedence_of: Callable[[Command], Precedence] = lambda _: Precedence.COMMAND
         self.invited = False  # the user has just asked to be heard
-        self.given: WaitingUtterance | None = None  # the one whose result was given out last
+        self.given: WaitingUtterance | None = None  # the one whose result is being given out
         self._in_turn: deque[WaitingUtterance] = deque()
         self._at_once: deque[tuple[WaitingUtterance, Result]] = deque()
 
@@ -266,6 +266,7 @@ class ResultQueue:
             return
         self.given, before = utterance, self._recognizer.repertoire
         yield result
+        self.given = None
         is_its_doing = utterance.context and utterance.context.repertoire == before
         if utterance.overtaken or not is_its_doing or self._recognizer.repertoire == before:
             return

@@ -24,7 +24,8 @@ _UNUSUAL_WORD_SHARE = 0.5  # Whisper's doubt of a word that is in no dictionary 
 _DISAGREEMENT_NATS = -1.5  # Below this for a word, Whisper would have written something else.
 
 # Free text has no result without Whisper, so it is tried again when the worker has been replaced.
-_TEXT_ATTEMPTS, _LONGEST_RESTART_WAIT_SECONDS = 3, 10.0
+# Dictation waits out a longer back-off, or a short outage would lose a whole backlog.
+_TEXT_ATTEMPTS, _RESTART_WAIT_SECONDS, _DICTATION_RESTART_WAIT_SECONDS = 3, 2.0, 40.0
 
 # A transcript of a refused utterance tells the user what was heard. Talk would need one every few
 # seconds, so uninvited speech gets a few in a row, and then one now and again.
@@ -126,12 +127,12 @@ class WhisperJudge:
     def _judge(self, request: JudgeRequest, sentences: list[Words]) -> Opinion:
         """This runs on the judge's own thread."""
         for attempts_left in reversed(range(_TEXT_ATTEMPTS if request.wants_text else 1)):
-            if request.wants_text and self._will_restart_soon():
+            if request.wants_text and self._will_restart_soon(request):
                 self._closed.wait(self._worker.seconds_until_restart)
             try:
                 opinion = self._opinion(request, sentences)
             except WorkerError as error:
-                tries_again = attempts_left > 0 and self._will_restart_soon()
+                tries_again = attempts_left > 0 and self._will_restart_soon(request)
                 if str(error) != self._last_problem:
                     sequel = "" if tries_again else " Harken goes on with its own models."
                     self._report(f"{error}{sequel}")
@@ -143,9 +144,11 @@ class WhisperJudge:
                 return opinion
         return Opinion(failed=True)
 
-    def _will_restart_soon(self) -> bool:
+    def _will_restart_soon(self, request: JudgeRequest) -> bool:
         """A request that was merely refused leaves no problem, and would be refused again."""
-        is_soon = self._worker.seconds_until_restart <= _LONGEST_RESTART_WAIT_SECONDS
+        is_dictated = request.repertoire.takes_any_text
+        most = _DICTATION_RESTART_WAIT_SECONDS if is_dictated else _RESTART_WAIT_SECONDS
+        is_soon = self._worker.seconds_until_restart <= most
         return bool(self._worker.problem) and is_soon and not self._closed.is_set()
 
     def _opinion(self, request: JudgeRequest, sentences: list[Words]) -> Opinion:

@@ -51,10 +51,10 @@ class Backlog:
         if notice := _LOSSES.get(result.reason or ""):
             self._emit(Notice(notice))
 
-    def review(self) -> int:
-        """Tell the user what is new in the queue, and return the number for `Status.backlog`."""
+    def review(self) -> None:
+        """Warn of a queue that is nearly full, and of a command that has joined it."""
         if not self._listening.loaded:
-            return 0
+            return
         queue = self._listening.listener.queue
         if (share := queue.share_full) > _NEARLY_FULL and not self._has_warned:
             self._emit(Notice("Dictation is far behind. Pause soon, or phrases will be lost."))
@@ -64,7 +64,6 @@ class Backlog:
             seconds = result_queue.LONGEST_COMMAND_WAIT_SECONDS
             text = f"That command waits for the dictation, for up to {seconds:.0f} seconds."
             self._emit(Notice(text, problem=False))
-        return queue.backlog
 
     def close(self) -> None:
         was_closed, self._is_closed = self._is_closed, True

@@ -177,9 +177,10 @@ class Engine:
         self._runner.tick()
         self._take_typed()
         replying = self._clock.real_time and self._replies.busy
-        is_behind = self._attention.mode is Mode.DICTATING and self._backlog.review() > 0
+        is_behind = self._attention.mode is Mode.DICTATING and self._listening.backlog > 0
         in_speech = replying or is_behind or self._listening.hears_speech
         self._conversation.tick(self.now, in_speech)
+        self._backlog.review()
         self._publish_status()
 
     def settle(self) -> None:
@@ -223,10 +224,8 @@ class Engine:
             self._emit(PartlyHeard(event.text))
         else:
             samples = self._listening.samples_of(event)
-            began_in, overtaken = (
-                self._onsets.focus_before(event.end),
-                self._listening.was_overtaken,
-            )
+            began_in = self._onsets.focus_before(event.end)
+            overtaken = self._listening.was_overtaken
             self._conversation.hear(event, samples, self.now, began_in, overtaken)
             self._backlog.report_loss(event)
             self._profile.note_utterance(event, samples)
@@ -339,7 +338,7 @@ class Engine:
             attention.attentive,
             focus=focus.app if focus else "",
             phrases_version=version + (phrases != self._phrases),
-            backlog=self._backlog.review(),
+            backlog=self._listening.backlog,
         )
         if question:
             status = replace(

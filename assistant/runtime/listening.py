@@ -60,11 +60,15 @@ class Listening:
         if not self.loaded:
             return False
         listener = self.listener
-        return listener.hears_speech or (listener.waiting and not listener.queue.backlog)
+        return listener.hears_speech or (listener.waiting and not self.backlog)
+
+    @property
+    def backlog(self) -> int:
+        return self.listener.queue.backlog if self.loaded else 0
 
     @property
     def was_overtaken(self) -> bool:
-        """Whether the mode was changed while the result that was just given out waited."""
+        """Whether the mode was changed while the result that is being given out waited."""
         given = self.listener.queue.given
         return given is not None and given.overtaken
 
@@ -161,6 +165,7 @@ class Listening:
 
     def reply_began(self, samples: Floats) -> None:
         if self.loaded:
+            self.listener.end_phrase()  # The echo guard drops an utterance that a reply cuts into.
             self.listener.echo.begin(samples)
 
     def reply_ended(self) -> None:

@@ -25,6 +25,7 @@ from assistant.recognition.results import (
 from assistant.runtime.engine import Engine
 from assistant.runtime.listening import Listening
 from assistant.runtime.options import Options
+from assistant.runtime.spoken_replies import ReplyBegan, ReplyEnded
 
 PROSE = "the weather is fine today"
 
@@ -249,6 +250,17 @@ def test_a_key_or_typed_phrase_overtakes_too_and_ends_the_phrase_under_way(live,
     live.engine._listening.abandon()  # Muting closes the microphone.
     live.drain()
     assert live.order == phrases(3, overtaken=True)
+
+
+def test_a_reply_that_cuts_into_a_phrase_does_not_lose_what_was_said(live):
+    live.say(PROSE, pause=0)
+    live.send(ReplyBegan(reply := speak("the timer is done", "rms")))
+    live.say(reply)
+    live.send(ReplyEnded())
+    live.say(1.0)
+    live.drain()
+    assert live.order == phrases(1)
+    assert live.given[0].result.end < 2.5
 
 
 def test_the_talk_key_turns_neither_waiting_dictation_into_commands_nor_the_reverse(live):
