@@ -90,6 +90,6 @@ class Store:
             return {}
         except OSError as error:
             raise HarkenError(f"{self._path}: {error.strerror}. Check the file.") from error
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
             self._report(set_aside(self._path) if self._persist else f"{self._path} is damaged.")
             return {}

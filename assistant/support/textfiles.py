@@ -3,13 +3,13 @@
 import codecs
 import os
 import re
-import tempfile
 import tomllib
 import unicodedata
 from pathlib import Path
 from typing import Any
 
 from assistant.support.errors import HarkenError
+from assistant.support.partial_files import replace_with
 
 MAX_TEXT_BYTES = 64 << 20
 _USUAL_BYTES = 1 << 18
@@ -55,6 +55,14 @@ def decode_text(data: bytes, path: Path, declared_encoding: str = "") -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a TOML file. Keys may be in any letter case, and come back in lower case."""
+    try:
+        return parse_toml(read_text(path))
+    except ValueError as error:
+        raise HarkenError(f'{path}: {error}. Write lines as key = "value".') from error
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Keys come back in lower case. Raises ValueError."""
 
     def lowered(value: Any) -> Any:
         if isinstance(value, dict):
@@ -62,9 +70,9 @@ def read_toml(path: Path) -> dict[str, Any]:
         return [lowered(item) for item in value] if isinstance(value, list) else value
 
     try:
-        return dict(lowered(tomllib.loads(read_text(path))))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise HarkenError(f'{path}: {error}. Write lines as key = "value".') from error
+        return dict(lowered(tomllib.loads(text)))
+    except RecursionError as error:
+        raise ValueError("it is nested too deeply") from error
 
 
 def _decode(data: bytes, declared_encoding: str) -> str:
@@ -101,18 +109,10 @@ def _decode_as(data: bytes, encoding: str) -> str | None:
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Replace the file whole or not at all. Only its owner can read the result."""
-    path = path.resolve()
+    path = Path(os.path.realpath(path))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        handle, partial = tempfile.mkstemp(dir=path.parent, prefix=".", suffix=".part")
-        try:
-            with os.fdopen(handle, "wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(partial, path)
-        finally:
-            Path(partial).unlink(missing_ok=True)
+        replace_with(path, data)
     except OSError as error:
         raise HarkenError(
             f"Cannot write {path}: {error.strerror}. Check the folder's permissions and free space."
