@@ -1,17 +1,27 @@
 """Timers, alarms and reminders. They are stored, so they ring after a restart too."""
 
-from datetime import datetime, time, timedelta
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
 from typing import Any
 from uuid import uuid4
 
 from assistant import HarkenError, Skill, Turn, next_day, next_occurrence, spoken
+from assistant.support.clock import CLOCK_STEP_SECONDS, clock_setting
 
 timers = Skill(grammar="timers.lark")
 
 # A stored entry has an "id", a "kind" ("timer", "alarm" or "reminder"), and the timestamps "set"
 # and "due". It may have a "name", which is a reminder's text. An alarm that repeats has "days",
-# from Monday as 0, and "clock". Sums are done on timestamps, as local times jump twice a year.
+# from Monday as 0, and "clock", and may have "skipped" dates. One that was given as a duration has
+# "boot" and "booted", which tell how the clock stood. Sums are done on timestamps, as local times
+# jump twice a year.
 Entry = dict[str, Any]
+_changing = threading.RLock()
+_UNSAVED = "unsaved rings"  # In `turn.memory`: by id, what follows each entry that has rung.
+_STOP_WITHIN = timedelta(minutes=5)
 _MISSED_AFTER = timedelta(minutes=1)
 _SNOOZE, _SNOOZE_WITHIN = timedelta(minutes=10), timedelta(hours=1)
 _WEEK = "monday tuesday wednesday thursday friday saturday sunday".split()
@@ -26,9 +36,47 @@ _ONES = """
 _TENS = "twenty thirty forty fifty sixty seventy eighty ninety".split()
 
 
+def _is_whole(entry: Any) -> bool:
+    try:
+        datetime.fromtimestamp(entry["set"]), datetime.fromtimestamp(entry["due"])
+        if entry.get("days"):
+            time.fromisoformat(entry["clock"])
+        texts = entry["id"], entry.get("name", ""), entry.get("boot", ""), *entry.get("skipped", ())
+        return (
+            entry["kind"] in ("timer", "alarm", "reminder")
+            and all(isinstance(text, str) for text in texts)
+            and set(entry.get("days", ())) <= set(range(7))
+            and math.isfinite(entry.get("booted", 0))
+        )
+    except (KeyError, TypeError, ValueError, OverflowError, OSError):
+        return False
+
+
+def _stored(data: dict[str, Any]) -> list[Any]:
+    return pending if isinstance(pending := data.get("pending", []), list) else [pending]
+
+
+def _after_clock_change(turn: Turn, entry: Entry) -> Entry:
+    """A duration keeps its length when the clock is set, and a series finds its next day again."""
+    boot, booted = clock_setting()
+    step = booted - entry.get("booted", booted)
+    if entry.get("boot") == boot and abs(step) > CLOCK_STEP_SECONDS:
+        return {**entry, "set": entry["set"] + step, "due": entry["due"] + step, "booted": booted}
+    longest_wait = timedelta(weeks=1 + len(entry.get("skipped", ())), days=1)
+    is_too_far = entry.get("days") and _remaining(turn, entry) > longest_wait
+    return _next_ring(turn, entry) if is_too_far else entry
+
+
+def _pending(turn: Turn, data: dict[str, Any] | None = None) -> list[Entry]:
+    """The first that was set comes first. What has rung is left out, even if that is not saved."""
+    unsaved = dict(turn.memory.get(_UNSAVED, {}))
+    stored = filter(_is_whole, _stored(turn.store.read() if data is None else data))
+    entries = (unsaved.get(entry["id"], entry) for entry in stored)
+    return [_after_clock_change(turn, entry) for entry in entries if entry]
+
+
 def _entries(turn: Turn, kind: str) -> list[Entry]:
-    """The first that was set comes first."""
-    return [entry for entry in turn.store.get("pending", []) if entry["kind"] == kind]
+    return [entry for entry in _pending(turn) if entry["kind"] == kind]
 
 
 def _require(turn: Turn, kind: str) -> list[Entry]:
@@ -37,26 +85,35 @@ def _require(turn: Turn, kind: str) -> list[Entry]:
     return entries
 
 
+@contextmanager
+def _editing(turn: Turn) -> Iterator[list[Entry]]:
+    """Yield the entries, and save the list as it is then. No other writer can come between."""
+    with _changing:
+        with turn.store.edit() as data:
+            if damaged := [entry for entry in _stored(data) if not _is_whole(entry)]:
+                data[f"damaged-{uuid4().hex[:8]}"] = damaged
+            data["pending"] = _pending(turn, data)
+            yield data["pending"]
+        turn.memory.pop(_UNSAVED, None)
+
+
 def _replace(turn: Turn, old: list[Entry], new: list[Entry]) -> None:
     """Replace the old entries with the new ones, in a way that can be undone."""
-    with turn.store.edit() as data:
-        changed = {entry["id"]: entry for entry in new}
-        kept = [e for e in data.get("pending", []) if e not in old or e["id"] in changed]
-        data["pending"] = [changed.pop(e["id"], e) for e in kept] + list(changed.values())
+    with _editing(turn) as entries:
+        changed, gone = {entry["id"]: entry for entry in new}, {entry["id"] for entry in old}
+        kept = [e for e in entries if e["id"] not in gone or e["id"] in changed]
+        entries[:] = [changed.pop(e["id"], e) for e in kept] + list(changed.values())
     turn.on_undo(lambda: _replace(turn, new, old))
     schedule(turn)
 
 
 def _new(turn: Turn, kind: str, due: datetime | timedelta, name: str = "") -> Entry:
     now = turn.now.timestamp()
-    at = due.timestamp() if isinstance(due, datetime) else now + due.total_seconds()
-    return {
-        "id": uuid4().hex,
-        "kind": kind,
-        "set": now,
-        "due": at,
-        **({"name": name} if name else {}),
-    }
+    entry: Entry = {"id": uuid4().hex, "kind": kind, "set": now, **({"name": name} if name else {})}
+    if isinstance(due, datetime):
+        return {**entry, "due": due.timestamp()}
+    boot, booted = clock_setting()
+    return {**entry, "due": now + due.total_seconds(), "boot": boot, "booted": booted}
 
 
 def _remaining(turn: Turn, entry: Entry) -> timedelta:
@@ -82,8 +139,14 @@ def _spoken_day(turn: Turn, entry: Entry) -> str:
     if days := entry.get("days"):
         name = next((name for name, each in _REPEATS.items() if each == days), "daily")
         return " every " + (name.title() if name in _WEEK else name.replace("daily", "days")[:-1])
-    ahead = (_due(entry).date() - turn.now.date()).days
-    return "" if ahead < 1 else " tomorrow" if ahead == 1 else f" on {_due(entry):%A}"
+    return _spoken_date(turn, _due(entry).date())
+
+
+def _spoken_date(turn: Turn, day: date) -> str:
+    ahead = (day - turn.now.date()).days
+    if ahead > 7:
+        return f" on {day:%A, %B} {day.day}"
+    return "" if ahead < 1 else " tomorrow" if ahead == 1 else f" on {day:%A}"
 
 
 def _lengths_in_words(entry: Entry) -> list[str]:
@@ -156,15 +219,23 @@ def _moment(turn: Turn, clock_time: time, day: str = "", part: str = "") -> date
 
 def _next_ring(turn: Turn, entry: Entry) -> Entry:
     """An alarm that repeats, due at its next time."""
+    skipped = [day for day in entry.get("skipped", ()) if day >= turn.now.date().isoformat()]
     due = next_occurrence(clock := time.fromisoformat(entry["clock"]), turn.now)
-    while due.weekday() not in entry["days"]:
+    while due.weekday() not in entry["days"] or due.date().isoformat() in skipped:
         due = next_occurrence(clock, datetime.combine(due.date(), time.max))
-    return {**entry, "due": due.timestamp()}
+    rest = {key: value for key, value in entry.items() if key != "skipped"}
+    return {**rest, "due": due.timestamp(), **({"skipped": skipped} if skipped else {})}
+
+
+@timers.refresh
+def report_damage(turn: Turn) -> None:
+    if not all(map(_is_whole, _stored(turn.store.read()))):
+        raise HarkenError("An entry of timers.json is damaged, and will not ring. Set it again.")
 
 
 @timers.refresh
 def schedule(turn: Turn) -> None:
-    if pending := turn.store.get("pending"):
+    if pending := _pending(turn):
         turn.later(min(_remaining(turn, entry) for entry in pending), ring)
     timers.fill("TIMER", list(_timers_by_phrase(turn)))
     shown: dict[str, datetime] = {}
@@ -187,12 +258,39 @@ def _announcement(turn: Turn, entry: Entry) -> str:
     return f"Your {which} {missed or 'is done'}."
 
 
+def _take_due(turn: Turn) -> tuple[list[Entry], str]:
+    """The entries that are due, which no later call will give again, and any warning."""
+
+    def due_among(entries: list[Entry]) -> list[Entry]:
+        return [entry for entry in entries if _remaining(turn, entry) <= timedelta()]
+
+    def what_follows(due: list[Entry]) -> dict[str, Entry | None]:
+        return {e["id"]: _next_ring(turn, e) if e.get("days") else None for e in due}
+
+    with _changing:
+        try:
+            with _editing(turn) as entries:
+                following = what_follows(due := due_among(entries))
+                entries[:] = filter(None, [following.get(e["id"], e) for e in entries])
+            return due, ""
+        except HarkenError as error:
+            due, unsaved = due_among(_pending(turn)), turn.memory.get(_UNSAVED, {})
+            turn.memory[_UNSAVED] = unsaved | what_follows(due)
+            cause = getattr(error.__cause__, "strerror", None) or "the file is in use"
+            warning = f" I cannot save that ({cause}), so it may ring again when I next start."
+            return due, "" if unsaved else warning
+
+
 async def ring(turn: Turn) -> None:
-    due = [e for e in turn.store.get("pending", []) if _remaining(turn, e) <= timedelta()]
-    for entry in due:
-        await turn.say(_announcement(turn, entry))
-        turn.memory["rang"] = entry, turn.now
-    _replace(turn, due, [_next_ring(turn, entry) for entry in due if entry.get("days")])
+    due, warning = _take_due(turn)
+    if due:
+        turn.memory["rang"] = due[-1], turn.now
+        for entry in due:
+            await turn.say(_announcement(turn, entry) + warning * (entry is due[-1]))
+    schedule(turn)
+
+
+ring.when_clock_is_set = True  # type: ignore[attr-defined]
 
 
 @timers.on("set_timer", safe=True)
@@ -246,7 +344,9 @@ async def set_alarm(
         due = _moment(turn, clock_time, day, part)
     entry = _new(turn, "alarm", due)
     if days := old[0].get("days") if old else _REPEATS.get(repeat):
-        entry = _next_ring(turn, {**entry, "days": days, "clock": f"{due:%H:%M}"})
+        skipped = old[0].get("skipped", []) if old else []
+        series = {"days": days, "clock": f"{due:%H:%M}", "skipped": skipped}
+        entry = _next_ring(turn, entry | series)
     _replace(turn, old, [entry])
     return await turn.say(f"Alarm set for {_label(turn, entry)}.")
 
@@ -294,7 +394,44 @@ async def list_reminders(turn: Turn) -> None:
         await turn.say(f"At {spoken(_due(entry))}{_spoken_day(turn, entry)}: {entry['name']}.")
 
 
-@timers.on("cancel_timer", "cancel_alarm", "cancel_reminder", safe=True)
+def _date_meant(turn: Turn, entry: Entry, day: str) -> date:
+    """Today's name means today, if the alarm is still to ring today."""
+    today = turn.now.date()
+    is_today = day == _WEEK[today.weekday()] and _due(entry).date() == today
+    return today if is_today else next_day(day, today)
+
+
+def _rings_on(entry: Entry, day: date) -> bool:
+    is_in_series = day.weekday() in entry.get("days", ()) and day > _due(entry).date()
+    return day == _due(entry).date() or (
+        is_in_series and day.isoformat() not in entry.get("skipped", ())
+    )
+
+
+async def _skip(turn: Turn, alarms: list[Entry], day: str) -> None:
+    """Let the alarms not ring on that day, or at their next time. A series goes on after it."""
+    kept, sentences = [], []
+    for alarm in alarms:
+        if not alarm.get("days"):
+            sentences.append("Alarm cancelled.")
+            continue
+        when = _date_meant(turn, alarm, day) if day else _due(alarm).date()
+        skipped = [*alarm.get("skipped", ()), when.isoformat()]
+        kept.append(rest := _next_ring(turn, {**alarm, "skipped": skipped}))
+        sentences.append(
+            f"I will skip the {spoken(_due(alarm))} alarm{_spoken_date(turn, when) or ' today'}. "
+            f"It rings next{_spoken_date(turn, _due(rest).date()) or ' today'}."
+        )
+    _replace(turn, alarms, kept)
+    await turn.say(" ".join(sentences))
+
+
+def _alarm_has_just_rung(turn: Turn) -> bool:
+    entry, rang_at = turn.memory.get("rang", ({}, datetime.min))
+    return bool(entry.get("kind") == "alarm" and abs(turn.now - rang_at) < _STOP_WITHIN)
+
+
+@timers.on("cancel_timer", "cancel_alarm", "skip_alarm", "cancel_reminder", safe=True)
 async def cancel(
     turn: Turn,
     everything: str | None = None,
@@ -302,7 +439,11 @@ async def cancel(
     clock_time: time | None = None,
     day: str = "",
 ) -> None:
-    kind = turn.intent.removeprefix("cancel_")
+    action, kind = turn.intent.split("_")
+    is_plain = not (everything or day) and clock_time is None
+    means_stop = kind == "alarm" and is_plain and turn.text.startswith(("stop", "turn off"))
+    if means_stop and _alarm_has_just_rung(turn):  # It is not meant for another alarm, or a series.
+        return await turn.say("Alarm stopped.")
     entries = _named(turn, timer) if kind == "timer" else _require(turn, kind)
     if clock_time is not None:
         just_before = timedelta(seconds=1)
@@ -310,10 +451,24 @@ async def cancel(
             e for e in entries if next_occurrence(clock_time, _due(e) - just_before) == _due(e)
         ]
     if day:
-        entries = [
-            e for e in entries if _due(e).weekday() == next_day(day, turn.now.date()).weekday()
-        ]
+        entries = [e for e in entries if _rings_on(e, _date_meant(turn, e, day))]
     if not entries:
         raise HarkenError("There is no such alarm.")
-    _replace(turn, entries if everything else [await _one_of(turn, entries)], [])
-    await turn.say(f"All {kind}s cancelled." if everything else f"{kind.title()} cancelled.")
+    if action == "skip" and is_plain:
+        entries = [min(entries, key=_due)]
+    entries = entries if everything else [await _one_of(turn, entries)]
+    if day or action == "skip" or (not everything and await _only_the_next(turn, entries[0])):
+        return await _skip(turn, entries, day)
+    _replace(turn, entries, [])
+    reply = f"All {kind}s cancelled." if everything else f"{kind.title()} cancelled."
+    return await turn.say(reply)
+
+
+async def _only_the_next(turn: Turn, entry: Entry) -> bool:
+    """Ask, if it is a series, how much of it is meant."""
+    if not entry.get("days"):
+        return False
+    question = f"It rings at {_label(turn, entry)}. Cancel the next one, or all of them?"
+    if not (chosen := await turn.choose(question, ["the next one", "all of them"])):
+        raise HarkenError("I left it.")
+    return chosen == "the next one"
