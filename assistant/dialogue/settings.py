@@ -1,15 +1,23 @@
 """Reaching Harken's own window, its dialogs and its settings by voice."""
 
+import asyncio
 from contextlib import suppress
 
 from assistant.audio.devices import microphones
+from assistant.grammar.grammar import Grammar
+from assistant.lexicon.words import split_words
 from assistant.messages.events import ShowYourself
-from assistant.profiles.settings import Settings
+from assistant.profiles.settings import RESCUE_PHRASE, Settings
 from assistant.skill_api.core_turn import CoreTurn
+from assistant.skill_api.questions import Question, confirmation
 from assistant.skill_api.skill import CoreSkill
-from assistant.support.errors import DesktopError
+from assistant.support.errors import DesktopError, HarkenError
 
 _PACE_STEP = 25  # words a minute
+_HIGHEST_UNTRIED_CAUTION = 0.75
+_LONGEST_TRIAL_SECONDS = 60.0
+_SAY_YES = "If I hear no answer, I go back."
+_NAME_ANSWER = '%declare NAME\nstart: NAME -> answer | "no" -> no'
 _DEFAULT_MICROPHONE = "the system's default"
 _THEMES = {"dark": "textual-dark", "light": "textual-light", "nord": "nord", "dracula": "dracula"}
 _VALUES: dict[str, dict[str, object]] = {
@@ -69,6 +77,7 @@ def _summary(settings: Settings) -> str:
         (f"Beeps: {state(settings.sounds)}", "turn the beeps off"),
         (f"Learning from use: {state(settings.learn_from_use)}", "turn learning from use on"),
         (f"Whisper: {settings.whisper}", "turn whisper off"),
+        ("If you are not heard", RESCUE_PHRASE),
     )
     return "\n".join(f"{value}  \u00b7  \u201c{phrase}\u201d" for value, phrase in rows)
 
@@ -91,8 +100,32 @@ async def switch_setting(turn: CoreTurn, option: str, state: str) -> None:
         _change(turn, option, value, f"Turned {state}.")
 
 
-def set_caution(turn: CoreTurn, percent: int) -> None:
-    _change(turn, "caution", percent / 100, f"The caution is {percent}%.")
+async def _try_out(turn: CoreTurn, key: str, value: object, question: Question) -> bool:
+    """Use a value that could leave Harken deaf, and go back unless an answer is heard under it.
+
+    Nothing is saved here, so a crash during the trial brings back the old value too.
+    """
+    before, is_kept = getattr(turn.settings, key), False
+    turn.change_settings(save=False, **{key: value})
+    try:
+        async with asyncio.timeout(_LONGEST_TRIAL_SECONDS):  # Noise can hold a question open.
+            is_kept = (await turn.put(question)).command.intent != "no"
+    finally:
+        if is_kept:
+            turn.change_settings(save=True, **{key: value})
+            turn.on_undo(lambda: turn.change_settings(save=True, **{key: before}))
+        else:
+            turn.change_settings(save=False, **{key: before})
+            await turn.say(f"I went back to the {key} that I had before.")
+    return is_kept
+
+
+async def set_caution(turn: CoreTurn, percent: int) -> None:
+    caution, report = percent / 100, f"The caution is {percent}%."
+    if caution <= max(_HIGHEST_UNTRIED_CAUTION, turn.settings.caution):
+        _change(turn, "caution", caution, report)
+    elif await _try_out(turn, "caution", caution, confirmation(f"Keep {percent}%? {_SAY_YES}")):
+        turn.show(report)
 
 
 def set_pace(turn: CoreTurn, pace: str) -> None:
@@ -106,14 +139,29 @@ def set_doze(turn: CoreTurn, small_number: int = 0) -> None:
 
 
 async def set_name(turn: CoreTurn, text: str) -> None:
-    """A misheard name would leave no way to wake Harken, so it is confirmed."""
-    if await turn.confirm(f"Answer only to '{text}' from now on?"):
-        _change(turn, "name", text.lower(), f"My name is {text}.")
+    """A name that was misheard, or cannot be recognised, would leave no way to wake Harken."""
+    name, report = text.lower(), f"My name is {text}."
+    turn.settings.changed(name=name)
+    is_taught = any(word.spelling == name for word in turn.profile.read().words)
+    if not (is_taught or all(map(turn.lexicon.pronounce, split_words(name)))):
+        raise HarkenError(f"'{text}' has no English sound. Choose another name, or teach it.")
+    answer = await turn.put(confirmation(f"Answer only to '{text}' from now on?"))
+    if answer.is_yes and answer.typed:
+        _change(turn, "name", name, report)
+    elif answer.is_yes:
+        (grammar := Grammar(_NAME_ANSWER, "<name>")).fill("NAME", [name])
+        if await _try_out(turn, "name", name, Question("Say my new name, to keep it.", grammar)):
+            turn.show(report)
 
 
 async def choose_setting(turn: CoreTurn, choice: str) -> None:
     devices = {} if choice == "theme" else {name: name for name in microphones()}
     options = _THEMES if choice == "theme" else {_DEFAULT_MICROPHONE: "", **devices}
     listed = "; ".join(f"{number}, {name}" for number, name in enumerate(options, 1))
-    if chosen := await turn.choose(f"Which {choice}? {listed}.", list(options)):
-        _change(turn, choice, options[chosen], f"The {choice} is {chosen}.")
+    if not (chosen := await turn.choose(f"Which {choice}? {listed}.", list(options))):
+        return
+    value, report = options[chosen], f"The {choice} is {chosen}."
+    if choice == "theme" or value == turn.settings.microphone:
+        _change(turn, choice, value, report)
+    elif await _try_out(turn, choice, value, confirmation(f"Keep this microphone? {_SAY_YES}")):
+        turn.show(report)

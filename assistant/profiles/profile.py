@@ -7,6 +7,7 @@ acoustic model is in `derived/`, and is made again from the takes when it is mis
 
 import hashlib
 import io
+import json
 import re
 import threading
 from collections.abc import Callable, Sequence
@@ -29,6 +30,7 @@ from assistant.support.units import SAMPLE_RATE, Floats
 WordKind: TypeAlias = Literal["word", "entry", "command", "name"]
 _TAKE_ID = re.compile(r"[0-9a-f]{24}")
 _KEPT_ADAPTATIONS = 5
+_WARPS = 0.5, 2.0  # No voice is outside these.
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,7 @@ class Contents:
         texts = [text for w in contents.words for text in (w.spelling, w.phones, w.value, w.list)]
         if not (
             all(map(_TAKE_ID.fullmatch, contents.takes()))
+            and all(_WARPS[0] < each.warp < _WARPS[1] for each in contents.adaptations)
             and all(isinstance(text, str) for text in texts)
             and all(word.kind in get_args(WordKind) and word.spelling for word in contents.words)
         ):
@@ -142,7 +145,7 @@ class Profile:
         self.folder = user_folder() / "profiles" / (name or "").strip().lower()
         self._stores: dict[str, Store] = {}
         self._store = self.store("profile.json", Contents.from_json)
-        self.habits = self.store("habits.json", dict)
+        self.habits = self.store("habits.json", _check_habits)
         self._unsaved: dict[str, bytes] = {}  # takes and derived files that are not on the disk
         self._changing = threading.Lock()
 
@@ -195,9 +198,10 @@ class Profile:
     def derived(self, key: str) -> dict[str, Floats] | None:
         try:
             data = self._unsaved.get(key) or (self.folder / "derived" / key).read_bytes()
-            return {name: np.array(array) for name, array in load(data).items()}
+            arrays = {name: np.array(array) for name, array in load(data).items()}
         except (OSError, SafetensorError):
             return None
+        return None if any(np.isnan(array).any() for array in arrays.values()) else arrays
 
     def keep_derived(self, key: str, arrays: dict[str, Floats]) -> None:
         """Cache arrays that can be made again. If they cannot be written, they stay in memory."""
@@ -228,6 +232,11 @@ class Profile:
         with suppress(OSError):  # the write reports it
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         write_atomically(self.folder / name, data)
+
+
+def _check_habits(data: dict[str, Any]) -> None:
+    """One value that is not finite would spread to every frame, and leave Harken deaf."""
+    json.dumps(data, allow_nan=False)
 
 
 def _name_of(data: bytes) -> str:

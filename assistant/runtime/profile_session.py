@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import partial
 
 from assistant.learning import schedule, teacher
@@ -23,8 +24,11 @@ from assistant.messages.requests import Publish
 from assistant.recognition.judges import Witness
 from assistant.recognition.results import Result
 from assistant.runtime.listening import Listening
+from assistant.runtime.rescue import Rescue
 from assistant.skill_api.services import SkillServices
 from assistant.support.errors import HarkenError
+from assistant.support.partial_files import remove_leftovers
+from assistant.support.paths import user_folder
 from assistant.support.units import Floats
 
 SURE_CONFIDENCE = 0.95
@@ -38,6 +42,7 @@ class ProfileSession:
     def __init__(self, services: SkillServices, listening: Listening) -> None:
         self._services, self._profile, self._listening = services, services.profile, listening
         self._online: OnlineAdaptation | None = None
+        self._rescue = Rescue(services.send)
         self._sure_commands = self._open_checks = 0
         self._voice_read_at = -float("inf")
         self._queued: deque[Callable[[], None]] = deque()  # The first of them is running.
@@ -48,13 +53,22 @@ class ProfileSession:
 
     def start(self, lexicon: Lexicon, live: bool) -> None:
         """Only a live microphone teaches the room and the voice: a recording may be of anyone."""
-        if live and self._services.settings.learn_room:
-            self._online = OnlineAdaptation(self._profile, self._listening.recognizer)
-            self._online.attach(self._listening.listener)
         models = self._services.models
-        self._use(load_voice(self._profile, lexicon, retrain=not live, models=models), lexicon)
-        if needs_retraining(self._profile, models=models):
-            self._queue(None, lexicon)
+        if self._profile.persist:
+            remove_leftovers(user_folder())
+        try:
+            if live and self._services.settings.learn_room:
+                self._online = OnlineAdaptation(self._profile, self._listening.recognizer)
+                self._online.attach(self._listening.listener)
+            self._use(load_voice(self._profile, lexicon, retrain=not live, models=models), lexicon)
+            if needs_retraining(self._profile, models=models):
+                self._queue(None, lexicon)
+        except Exception as error:  # Damaged arrays can fail in any way.
+            damage = f"{self._profile.folder} is damaged ({error!r}). Delete its 'derived' folder."
+            problem = str(error) if isinstance(error, HarkenError) else damage
+            self._profile.report(f"{problem} Harken listens without your words and adaptation.")
+            self._online = None
+            self._use(Voice.unadapted(models), lexicon)
 
     def handle(self, request: LearningRequest, lexicon: Lexicon) -> None:
         match request:
@@ -72,6 +86,7 @@ class ProfileSession:
                 self._start_next()
 
     def note_utterance(self, result: Result, samples: Floats) -> None:
+        self._rescue.hear(result, samples, self._services.settings, self._listening.recognizer)
         if not result.accepted or any(c.has_free_text or not c.grammar for c in result.commands):
             return
         is_writing = any(command.intent in _WRITING for command in result.commands)
@@ -118,7 +133,9 @@ class ProfileSession:
         voice.apply(self._listening.recognizer, lexicon)
         listener.front_end.analyser.use_warp(voice.warp)
         if self._online:
-            self._online.apply_warp(listener)
+            with suppress(HarkenError):  # The profile has become unreadable, which is reported.
+                self._online.apply_warp(listener)
+        self._rescue.check_name(self._services.settings, lexicon.with_sounds(voice.sounds))
 
     def _queue(self, request: Adapt | None, lexicon: Lexicon) -> None:
         self._queued.append(partial(_adapt, request, self._services, lexicon))

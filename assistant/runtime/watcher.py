@@ -34,6 +34,7 @@ class FileWatcher:
         self._loader, self._catalogue = loader, catalogue
         self._profile, self._models, self._send = services.profile, services.models, services.send
         self._folders = [user_folder(), *([options.grammar.parent] if options.grammar else [])]
+        self._settings = services.settings  # They are the file's, as last read.
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._watch, name="watcher", daemon=True)
         self._thread.start()
@@ -62,31 +63,40 @@ class FileWatcher:
             )
             for number, changes in enumerate(batches):
                 if changes or not number:  # The first look catches what was saved during start-up.
-                    self._reload({Path(name).name for _, name in changes})
+                    self._reload_safely({Path(name).name for _, name in changes})
         except (OSError, RuntimeError) as error:
             self._send(Publish(Notice(f"Edits will not reload by themselves: {error}")))
 
+    def _reload_safely(self, names: Collection[str]) -> None:
+        """One bad file must not end the reloading of all."""
+        try:
+            self._reload(names)
+        except Exception as error:
+            problem = f"Reloading failed ({type(error).__name__}: {error}). Check the last edit."
+            self._send(Publish(Notice(problem)))
+
     def _reload(self, names: Collection[str]) -> None:
         before, self._catalogue = self._catalogue, self._loader.load()
-        catalogue, settings = self._catalogue, None
+        catalogue, settings, name = self._catalogue, None, self._settings.name
         problems = [
             problem
             for problem in catalogue.problems
-            if problem not in before.problems or any(name in problem for name in names)
+            if problem not in before.problems or any(each in problem for each in names)
         ]
-        try:
-            if settings_path().name in names:
-                settings, warnings = load_settings()
-                problems += warnings
-        except HarkenError as error:
-            problems.append(str(error))
+        warnings: list[str] = []
+        if settings_path().name in names:
+            settings, warnings = load_settings(self._settings)
+            self._settings = settings
         self._send(FilesReloaded(catalogue, settings))
         try:
-            if "profile.json" in names or catalogue.lexicon is not before.lexicon:
+            is_renamed = settings and settings.name != name  # The name's sound is checked then.
+            if "profile.json" in names or catalogue.lexicon is not before.lexicon or is_renamed:
                 self._send(UseVoice.load(self._profile, catalogue.lexicon, self._models))
         except HarkenError as error:
             problems.append(str(error))
         notices = [Notice(f"{problem} The last good version stays in use.") for problem in problems]
+        if warnings:  # The caption shows one notice at a time.
+            notices.append(Notice(" ".join(warnings)))
         if catalogue.changed_files:
             notices.append(Notice(f"Reloaded {', '.join(catalogue.changed_files)}.", problem=False))
         notices += [Notice(n, problem=False) for n in catalogue.notes() if n not in before.notes()]
