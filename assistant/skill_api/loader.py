@@ -1,9 +1,7 @@
 """Reads skills, grammars and vocabulary from the built-in folder and the user's."""
 
 import re
-import sys
 import traceback
-import types
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -13,6 +11,7 @@ from assistant.grammar.grammar import Grammar
 from assistant.lexicon.lexicon import Lexicon
 from assistant.profiles.profile import Profile
 from assistant.skill_api.catalogue import Catalogue
+from assistant.skill_api.importing import ImportBlocked, import_skills, import_users_skills
 from assistant.skill_api.skill import LoadedSkill, Skill
 from assistant.support.errors import HarkenError
 from assistant.support.paths import builtin_folder, files_in, user_folder, vocabulary_files
@@ -55,6 +54,7 @@ class SkillLoader:
         self._vocabulary_stamp: object = None
         self._problems: list[str] = []
         self._changed: list[str] = []
+        self._blocked: dict[Path, tuple[object, str]] = {}
         self._modes = Grammar.load(builtin_folder() / "grammars" / _MODES)
         if replacement:  # It has no last good form to fall back on, so its faults are raised.
             self._reload_vocabulary()
@@ -69,7 +69,7 @@ class SkillLoader:
         found = [
             (skill, path)
             for path in self._files("skills", ".py")
-            for skill in self._keep("skill", path, _stamp(path), partial(_import, path)) or []
+            for skill in self._keep("skill", path, _stamp(path), partial(self._import, path)) or []
         ]
         found += [(skill, builtin_folder() / "skills" / skill.name) for skill in self._core]
         skills = tuple(filter(None, (self._bind(skill, path) for skill, path in found)))
@@ -87,8 +87,24 @@ class SkillLoader:
             problems=tuple(self._problems),
         )
 
+    def _import(self, path: Path) -> Sequence[Skill]:
+        """A file that has blocked is not waited for again until it changes."""
+        if path.parent == builtin_folder() / "skills":
+            return import_skills(path)
+        stamp = _stamp(path)
+        if path in self._blocked and self._blocked[path][0] == stamp:
+            raise ImportBlocked(self._blocked[path][1])
+        try:
+            return import_users_skills(path)
+        except ImportBlocked as error:
+            self._blocked[path] = stamp, str(error)
+            raise
+
     def _learned_spellings(self) -> list[str]:
-        return [word.spelling for word in self._profile.read().words]
+        try:
+            return [word.spelling for word in self._profile.read().words]
+        except HarkenError:  # It is reported when the voice is loaded.
+            return []
 
     def _files(self, kind: str, suffix: str) -> Iterator[Path]:
         seen = set()
@@ -154,7 +170,7 @@ class SkillLoader:
                 self._good[kind, path] = stamp, value
                 self._changed += [path.name] * (kind != "binding")
             except (Exception, SystemExit) as error:
-                plain = isinstance(error, HarkenError) and kind != "skill"
+                plain = isinstance(error, ImportBlocked if kind == "skill" else HarkenError)
                 self._problems.append(str(error) if plain else describe_failure(error, str(path)))
         return value  # type: ignore[return-value]
 
@@ -164,15 +180,3 @@ def _stamp(path: Path) -> object:
         return path, path.stat().st_mtime_ns, path.stat().st_size
     except OSError:
         return None
-
-
-def _import(path: Path) -> Sequence[Skill]:
-    # It is compiled from its text, as Python's cached bytecode can miss a quick second save.
-    module = types.ModuleType(f"harken_skill_{path.stem}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    exec(compile(read_text(path), str(path), "exec"), vars(module))
-    skills = list(dict.fromkeys(v for v in vars(module).values() if isinstance(v, Skill)))
-    for skill in skills:
-        skill.name = path.stem
-    return skills

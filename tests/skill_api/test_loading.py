@@ -1,10 +1,12 @@
+import threading
+
 import pytest
-from helpers import Chat, harken, write
+from helpers import Chat, harken, until, write
 
 from assistant.messages.events import Notice
 from assistant.runtime import offline
 from assistant.runtime.watcher import FilesReloaded
-from assistant.skill_api import jobs
+from assistant.skill_api import importing, jobs
 
 
 def install(home, body, grammar='start: "ping" -> ping'):
@@ -99,3 +101,37 @@ def test_listing_the_grammars_fills_their_lists_without_an_engine(monkeypatch):
     monkeypatch.delattr("assistant.runtime.engine.Engine.__init__")
     repertoire = offline.whole_repertoire(pytest.fail)
     assert repertoire.interpret(["open", "browser"])[0].slots == {"app": "Firefox"}
+
+
+@pytest.mark.parametrize("block", ["import time; time.sleep(600)", "while True: pass"])
+def test_a_skill_that_blocks_while_it_loads_is_named_and_skipped(home, monkeypatch, block):
+    monkeypatch.setattr(importing, "PATIENCE_SECONDS", 0.5)
+    before = threading.enumerate()
+    count = f"open({str(home / 'count')!r}, 'a').write('+')"
+    write(home / "skills/blocker.py", f"{count}\n{block}")
+    skill = install(home, "await turn.say('one')")
+    chat = Chat()
+    assert "blocker.py:2: still loading" in chat.problems[0]
+    assert chat.say("ping") == "one"
+    write(skill, block)
+    chat.engine.send(FilesReloaded(catalogue := chat.engine._loader.load()))
+    assert "mine.py:1: still loading" in catalogue.problems[1]
+    assert (chat.say("ping"), (home / "count").read_text()) == ("one", "+")
+    if "while" in block:
+        for thread in threading.enumerate():
+            if thread.name.startswith("importing") and thread not in before:
+                until(lambda thread=thread: not thread.is_alive())
+
+
+@pytest.mark.parametrize("delay", ["0", "-1"])
+def test_a_function_that_books_itself_at_once_lets_the_start_end(home, delay):
+    text = install(home, "pass").read_text()
+    write(
+        home / "skills/mine.py",
+        f"{text}from datetime import timedelta\n@mine.refresh\ndef again(turn):\n"
+        "    turn.memory['calls'] = turn.memory.get('calls', 0) + 1\n"
+        "    assert turn.memory['calls'] < 50\n"
+        f"    turn.later(timedelta(seconds={delay}), again)\n",
+    )
+    chat = Chat()
+    assert (chat.say("what is 1 plus 1"), chat.problems) == ("2.", [])
