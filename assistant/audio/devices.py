@@ -121,3 +121,11 @@ def find_device(kind: str, name: str = "") -> dict[str, Any]:
             return dict(library.query_devices(kind=kind))
     except (library.PortAudioError, ValueError) as error:
         raise AudioError(f"No {noun} was found. Connect one, or try 'harken demo'.") from error
+
+
+def require_a_microphone(name: str) -> None:
+    """Raise AudioError unless this one is there, or the default one can stand in for it."""
+    try:
+        find_device("input")
+    except AudioError:
+        find_device("input", name)

@@ -4,7 +4,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from assistant.audio.synthesis import DEFAULT_WORDS_PER_MINUTE, synthesise
 from assistant.support.errors import AudioError
 from assistant.support.units import SAMPLE_RATE, Floats
 
+MOST_WAITING = 32
 _BLOCK_SECONDS = 0.03
 _LONGEST_HOLD_SECONDS = 5.0  # how long a reply waits for the user to stop speaking
 _SILENT_AMPLITUDE = 1e-3
@@ -46,6 +47,11 @@ class Speaker:
         return self._queue.unfinished_tasks > 0
 
     def say(self, speech: str | Floats) -> None:
+        """If too much is waiting, the oldest of it is not said."""
+        while self._queue.qsize() >= MOST_WAITING:
+            with suppress(queue.Empty):
+                self._queue.get_nowait()
+                self._queue.task_done()
         self._queue.put((speech, self._cancelled))
 
     def hush(self) -> None:

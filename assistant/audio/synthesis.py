@@ -1,5 +1,6 @@
 """Turns text into speech, with the platform's own voice or a natural one."""
 
+import os
 import re
 import subprocess
 import sys
@@ -35,9 +36,15 @@ def synthesise(
     return _speak([sys.executable, "-P", str(_CHILD)], plain, words_per_minute)
 
 
+def _folder_in_memory() -> str | None:
+    """A timer must be heard even when the disk is full."""
+    folder = os.environ.get("XDG_RUNTIME_DIR", "")
+    return folder if os.access(folder, os.W_OK) else None
+
+
 def _speak(program: list[str], plain: str, words_per_minute: int) -> Floats:
     try:
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory(dir=_folder_in_memory()) as folder:
             target = Path(folder) / "speech.wav"
             command = [*program, str(target), str(words_per_minute)]
             done = run_child(command, plain, TIME_LIMIT_SECONDS)

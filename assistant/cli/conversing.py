@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from assistant.audio.devices import find_device
+from assistant.audio.devices import require_a_microphone
 from assistant.cli.printing import log
 from assistant.grammar.meaning import Command
 from assistant.messages.events import Event, Notice, Replied, View, Working
@@ -27,7 +27,7 @@ def converse(profile: str, command: Command, other_view: View | None = None) -> 
             other_view(event)
 
     with closing(Engine(Options(profile=profile), log_event, real_time=True)) as engine:
-        find_device("input", engine.settings.microphone)
+        require_a_microphone(engine.settings.microphone)
         engine.load_recognizer()
         _begin(engine, command)
         engine.run(until=lambda: engine.at_rest)

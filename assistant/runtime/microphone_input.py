@@ -1,11 +1,17 @@
-"""Keeps the microphone open for the engine, and opens it again when it fails."""
+"""Keeps the microphone open for the engine, and opens it again when it fails.
+
+While the one that the user named is absent, or gives no sound, the default one stands in.
+"""
 
 import time
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from assistant.audio.devices import portaudio, streams_lock
 from assistant.audio.microphone import Microphone
+from assistant.audio.probe import SILENT_AMPLITUDE, MicrophoneProbe
 from assistant.messages.events import MicrophoneState, Notice, View
 from assistant.messages.requests import Request, Send
 from assistant.runtime.listening import Listening
@@ -15,6 +21,7 @@ from assistant.support.units import Floats, Seconds
 
 _SILENT_SECONDS = 2.0  # If no block comes for this long, the microphone has gone.
 _RETRY_SECONDS = 1.5
+MUTE_SECONDS = 30.0  # A named microphone that has given only silence is given up after this long.
 
 
 @dataclass(frozen=True)
@@ -36,24 +43,36 @@ class MicrophoneInput:
         self._name, self._openings = "", 0
         self._last_block = self._next_try = 0.0
         self._failed = self._resting = False
+        self._probe: MicrophoneProbe | None = None  # It is set while the default stands in.
+        self._silent_since: float | None = None  # It is set until a named one gives any sound.
+        self._has_delivered = False
 
     def open(self, name: str) -> None:
-        """Open the device of this name, or the default one for "". Raises AudioError."""
+        """Open the device of this name, or the default one for "". Raises AudioError.
+
+        The default one stands in for one that will not open.
+        """
         self._name = name
-        self._listening.microphone_opened()
-        self._openings += 1
-        self._microphone = Microphone(name, partial(_deliver, self._send, self._openings))
-        self._last_block = time.monotonic()
-        self._emit(MicrophoneState(self._microphone.name, working=True))
+        try:
+            self._open("" if self._probe else name)
+        except AudioError as error:
+            if self._probe or not name:
+                self._end_stand_in()
+                raise
+            try:
+                self._open("")
+            except AudioError:
+                raise error from None
+            self._stand_in(str(error), needs_sound=False)
 
     def keep_open(self, name: str | None) -> None:
         """Have this microphone open, or none. A failure is reported, and tried again later."""
         now = time.monotonic()
         if name != self._name:
             self.close()
-        if self._microphone and now - self._last_block > _SILENT_SECONDS:
-            self.close()
-            self._fail("The microphone stopped. Check its cable; Harken keeps trying.")
+            self._next_try = 0.0
+        if self._microphone:
+            self._check(now)
         if name is not None and not self._microphone and now >= self._next_try:
             try:
                 if self._failed:
@@ -84,7 +103,9 @@ class MicrophoneInput:
         """The block as 16 kHz samples, or None if its microphone has been closed since."""
         if not (self._microphone and self._listening.loaded and sound.opening == self._openings):
             return None
-        self._last_block = sound.captured_at
+        self._last_block, self._has_delivered = sound.captured_at, True
+        if self._silent_since is not None and np.ptp(sound.block) > SILENT_AMPLITUDE:
+            self._silent_since = None
         if self._failed:
             self._failed = False
             self._emit(Notice("The microphone is back.", problem=False))
@@ -94,10 +115,47 @@ class MicrophoneInput:
         return self._microphone.convert(sound.block)
 
     def close(self) -> None:
+        self._end_stand_in()
+        self._close_device()
+
+    def _open(self, name: str) -> None:
+        self._listening.microphone_opened()
+        self._openings += 1
+        self._microphone = Microphone(name, partial(_deliver, self._send, self._openings))
+        self._last_block, self._has_delivered = time.monotonic(), False
+        self._silent_since = self._last_block if name else None
+        self._emit(MicrophoneState(self._microphone.name, working=True))
+
+    def _close_device(self) -> None:
         if microphone := self._microphone:
             self._microphone = None
             microphone.close()
             self._listening.abandon()
+
+    def _check(self, now: float) -> None:
+        """Close the open microphone if it is of no use, or if a better one has come back."""
+        has_stopped = now - self._last_block > _SILENT_SECONDS
+        is_silent = self._silent_since is not None and now - self._silent_since > MUTE_SECONDS
+        never_worked = self._silent_since is not None and self._failed and not self._has_delivered
+        if is_silent or (has_stopped and never_worked):
+            self._close_device()
+            problem = f"The microphone '{self._name}' gives no sound. Check that it is not muted."
+            self._stand_in(problem, needs_sound=is_silent)
+        elif has_stopped:
+            self._close_device()
+            self._fail("The microphone stopped. Check its cable; Harken keeps trying.")
+        elif self._probe and self._probe.works and self._resting:  # No one is speaking.
+            self.close()
+            self._failed = True  # So the device list is refreshed, and the return is reported.
+
+    def _stand_in(self, problem: str, needs_sound: bool) -> None:
+        self._probe, self._failed = MicrophoneProbe(self._name, needs_sound), False
+        self._emit(Notice(f"{problem} The default microphone stands in until then."))
+
+    def _end_stand_in(self) -> None:
+        if self._probe:
+            self._probe.close()
+        self._probe = None
 
     def _fail(self, problem: str) -> None:
         self._emit(MicrophoneState(self._name, working=False))
