@@ -3,7 +3,7 @@
 import io
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
@@ -25,6 +25,7 @@ from assistant.cli.options import (
 from assistant.cli.printing import log, print_result
 from assistant.support.errors import AudioError
 from assistant.support.paths import DEFAULT_PROFILE
+from assistant.support.supervision import Supervision
 
 if TYPE_CHECKING:
     from assistant.messages.events import Event
@@ -99,7 +100,8 @@ def listen(
     ] = None,
     awake: AwakeOption = False,
     background: Annotated[
-        bool, Option("--background", help="Print nothing, and wait for a missing microphone.")
+        bool,
+        Option("--background", help="Print nothing, wait for a microphone, and outlive a crash."),
     ] = False,
     dictate: Annotated[bool, Option("--dictate", help="Start awake, and dictating.")] = False,
     grammar: GrammarOption = None,
@@ -112,10 +114,13 @@ def listen(
     profile: ProfileOption = DEFAULT_PROFILE,
 ) -> None:
     """Listen without a screen, and print a result for each utterance."""
-    from assistant.audio.devices import find_device
+    terms = Supervision.take_from_environment()
+    if background and source is None and not terms:
+        from assistant.cli.supervisor import supervise
+
+        raise Exit(supervise())
     from assistant.audio.files import stream_file
     from assistant.audio.pipe import stream_pipe
-    from assistant.runtime.control_server import ControlServer
     from assistant.runtime.engine import Engine
     from assistant.runtime.options import Options
 
@@ -132,20 +137,21 @@ def listen(
         dictate=dictate,
     )
     view = (lambda _: None) if background else printer(as_json, source)
-    with ExitStack() as stack:
-        server = stack.enter_context(closing(ControlServer())) if source is None else None
-        engine = stack.enter_context(closing(Engine(options, view, real_time=source is None)))
-        if server:
-            from assistant.cli.resident import run_resident
+    if source is None:
+        from assistant.cli.resident import listen_to_microphone
+        from assistant.cli.supervised import run_supervised
+        from assistant.runtime.control_server import ControlServer
 
-            if not background:
-                find_device("input", engine.settings.microphone)
-            engine.load_recognizer()
-            run_resident(engine, server, dry_run, needs_microphone=not background)
-        elif source == "-":
+        if background and terms:
+            raise Exit(run_supervised(options, terms))
+        with closing(ControlServer()) as server:
+            listen_to_microphone(options, view, server, needs_microphone=True)
+        return
+    with closing(Engine(options, view, real_time=False)) as engine:
+        if source == "-":
             _play_into(engine, stream_pipe(cast(io.BufferedIOBase, sys.stdin.buffer)))
         else:
-            _play_into(engine, stream_file(Path(str(source))))
+            _play_into(engine, stream_file(Path(source)))
         if report := engine.accelerator_report():
             log(report)
 

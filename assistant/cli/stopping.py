@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM end the program, through its clean-ups, wherever they land.
+"""Ctrl-C, SIGTERM and SIGHUP end the program, through its clean-ups, wherever they land.
 
 A signal's exception is raised in whatever Python code is running. A finaliser or a callback from C,
 such as LLVM's while a kernel loads, prints it and carries on; ctypes and imports wrap it in another
@@ -13,9 +13,23 @@ import threading
 import time
 from collections.abc import Callable
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 _AGAIN_SECONDS = 0.01
 _GRACE_SECONDS = 8.0  # for the clean-ups
+_stopped, _exits_with_zero = threading.Event(), threading.Event()
+
+
+def was_stopped() -> bool:
+    return _stopped.is_set()
+
+
+def exit_with_zero_when_stopped() -> None:
+    """A supervisor would take any other status for a crash."""
+    _exits_with_zero.set()
+
+
+def _status_after(number: int) -> int:
+    return 0 if _exits_with_zero.is_set() else 128 + number
 
 
 class _Stop(KeyboardInterrupt):
@@ -52,7 +66,7 @@ def _exit_if_stuck() -> None:
         for byte in iter(lambda: ends[0].recv(1), b""):
             if byte[0] in _SIGNALS:
                 time.sleep(_GRACE_SECONDS)
-                os._exit(128 + byte[0])
+                os._exit(_status_after(byte[0]))
 
     threading.Thread(target=watch, name="stopping", daemon=True).start()
 
@@ -60,15 +74,20 @@ def _exit_if_stuck() -> None:
 def run_until_stopped(program: Callable[[], None]) -> None:
     """After a signal, exit in silence with 128 plus its number, however `program` ends."""
     received, running, report = 0, True, sys.unraisablehook
+    is_on_its_way = False
 
     def again() -> None:
+        nonlocal is_on_its_way
+        is_on_its_way = False
         if running:
             _send_soon(received)
 
     def stop(number: int, _frame: object) -> None:
-        nonlocal received
-        if running:
-            received = number
+        """A logout sends two signals, and the second must not cut the clean-ups short."""
+        nonlocal received, is_on_its_way
+        if running and (number == signal.SIGINT or not is_on_its_way):
+            received, is_on_its_way = number, True
+            _stopped.set()
             raise _Stop(again)
 
     # Objects that were left half built complain too, as they are freed.
@@ -76,9 +95,11 @@ def run_until_stopped(program: Callable[[], None]) -> None:
     _exit_if_stuck()
     try:
         for number in _SIGNALS:
-            signal.signal(number, stop)
+            is_under_nohup = number.name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN
+            if not is_under_nohup:
+                signal.signal(number, stop)
         program()
     finally:
         running = False  # from here on a signal raises nothing, so that helper programs are ended
         if received:
-            sys.exit(128 + received)
+            sys.exit(_status_after(received))

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from assistant.desktop.folders import config_home
+from assistant.support import supervision
 from assistant.support.errors import HarkenError
 from assistant.support.textfiles import write_atomically
 
@@ -18,14 +19,17 @@ def turn_on(platform: str = sys.platform) -> Path:
     settings = {"HARKEN_HOME": str(Path(home).expanduser().absolute())} if home else {}
     if platform == "darwin":
         agent = {"Label": "harken", "ProgramArguments": command, "RunAtLoad": True}
-        content = plistlib.dumps(agent | {"EnvironmentVariables": settings})
+        restarting = {"KeepAlive": {"SuccessfulExit": False}, "ThrottleInterval": 2}
+        settings[supervision.VARIABLE] = supervision.LAUNCHD
+        content = plistlib.dumps(agent | restarting | {"EnvironmentVariables": settings})
     elif platform == "win32":
         command[0] = str(Path(sys.executable).with_name("pythonw.exe"))
         lines = ["chcp 65001", *(f'set "{name}={value}"' for name, value in settings.items())]
         lines.append(f'start "" {subprocess.list2cmdline(command)}')
         content = "".join(f"@{line.replace('%', '%%')}\r\n" for line in lines).encode()
     else:
-        prefix = ["env", *(f"{name}={value}" for name, value in settings.items())] * bool(settings)
+        settings[supervision.AT_LOGIN_VARIABLE] = "1"  # Harken then hands itself to systemd.
+        prefix = ["env", *(f"{name}={value}" for name, value in settings.items())]
         line = " ".join(map(_quoted, [*prefix, *command]))
         content = f"[Desktop Entry]\nType=Application\nName=Harken\nExec={line}\n".encode()
     write_atomically(path := _path(platform), content)

@@ -12,6 +12,10 @@ import secrets
 import stat
 import sys
 import tempfile
+import threading
+import time
+from concurrent.futures import Future
+from contextlib import suppress
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client
 from pathlib import Path
@@ -19,17 +23,29 @@ from typing import Any
 
 from assistant.support.errors import HarkenError
 from assistant.support.paths import user_folder
+from assistant.support.run_record import FILE_NAME
 
-ANSWER_SECONDS = 30.0
+ANSWER_SECONDS, GREETING_SECONDS = 30.0, 5.0
+MAX_TEXT_CHARACTERS = 10_000
+_RESTART_SECONDS = 10.0
 _NOT_RUNNING = "Harken is not running. Start it with 'harken' or 'harken listen'."
 
 
-def private_folder() -> Path:
+def folder_path() -> Path:
     """One for each user folder, so that HARKEN_HOME gives a second assistant its own."""
     name = hashlib.sha256(f"{getpass.getuser()} {user_folder()}".encode()).hexdigest()[:12]
     runtime = os.environ.get("XDG_RUNTIME_DIR", "")
-    is_usable = os.access(runtime, os.W_OK) and len(runtime) < 70  # A socket's path is short.
-    folder = Path(runtime if is_usable else tempfile.gettempdir(), f"harken-{name}")
+    if os.access(runtime, os.W_OK) and len(runtime) < 70:  # A socket's path is short.
+        return Path(runtime, f"harken-{name}")
+    try:
+        return Path(tempfile.gettempdir(), f"harken-{name}")
+    except OSError:  # No temporary folder takes a file, as on a full disk.
+        return Path(os.environ.get("TMPDIR", "/tmp"), f"harken-{name}")
+
+
+def private_folder() -> Path:
+    """The folder of the socket and its key. Raises HarkenError."""
+    folder = folder_path()
     try:
         folder.mkdir(mode=0o700, exist_ok=True)
         facts = folder.lstat()
@@ -55,15 +71,57 @@ def new_key(folder: Path) -> bytes:
 
 def ask_running(request: dict[str, str]) -> dict[str, Any]:
     """Raises HarkenError."""
+    if len(text := request.get("text", "")) > MAX_TEXT_CHARACTERS:
+        raise HarkenError(too_long(len(text)))
     folder = private_folder()
-    try:
-        with Client(address_in(folder), authkey=(folder / "key").read_bytes()) as connection:
-            connection.send_bytes(json.dumps(request).encode())
-            if not connection.poll(ANSWER_SECONDS + 5):
-                raise HarkenError("Harken does not answer. Start it again.")
-            answer = dict(json.loads(connection.recv_bytes()))
-    except (OSError, EOFError, AuthenticationError) as error:
-        raise HarkenError(_NOT_RUNNING) from error
+    deadline = time.monotonic() + _RESTART_SECONDS
+    while (answer := _exchange(folder, json.dumps(request).encode())) is None:
+        # A Harken that has just crashed is about to come back, and must still be told to quit.
+        is_restarting = request.get("action") == "quit" and (folder / FILE_NAME).exists()
+        if not is_restarting or time.monotonic() > deadline:
+            raise HarkenError(_NOT_RUNNING)
+        time.sleep(0.1)
     if "error" in answer:
         raise HarkenError(str(answer["error"]))
     return answer
+
+
+def too_long(characters: int) -> str:
+    return (
+        f"The text has {characters:,} characters, and the limit is {MAX_TEXT_CHARACTERS:,}. "
+        "Send it in parts."
+    )
+
+
+def _exchange(folder: Path, message: bytes) -> dict[str, Any] | None:
+    """The answer, or None if no Harken is there. The library's handshake has no time limit."""
+    greeted, answer = Future[None](), Future[bytes]()
+
+    def talk() -> None:
+        try:
+            with Client(address_in(folder), authkey=(folder / "key").read_bytes()) as connection:
+                greeted.set_result(None)
+                connection.send_bytes(message)
+                answer.set_result(connection.recv_bytes())
+        except Exception as error:
+            (answer if greeted.done() else greeted).set_exception(error)
+
+    threading.Thread(target=talk, name="asking", daemon=True).start()
+    try:
+        greeted.result(GREETING_SECONDS)
+        return dict(json.loads(answer.result(ANSWER_SECONDS + 5)))
+    except TimeoutError as error:
+        raise HarkenError(_frozen(folder)) from error
+    except AuthenticationError as error:
+        raise HarkenError(f"Harken refused the key in {folder}. Start Harken again.") from error
+    except (OSError, EOFError) as error:
+        if greeted.exception():
+            return None
+        raise HarkenError("Harken ended before it answered. Try again.") from error
+
+
+def _frozen(folder: Path) -> str:
+    process = "its process"
+    with suppress(OSError, ValueError):
+        process = f"process {int((folder / 'pid').read_text())}"
+    return f"Harken is running but does not answer, so it is frozen or stopped. End {process}."

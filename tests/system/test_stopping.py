@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM end the program quietly, wherever they land."""
+"""Ctrl-C, SIGTERM and SIGHUP end the program quietly, wherever they land."""
 
 import os
 import signal
@@ -50,7 +50,7 @@ def program():
 run_until_stopped(program)
 """
 PLACES = "plainly in_a_callback_from_c in_a_finaliser wrapped_in_another_error dropped_twice"
-both_signals = pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+each_signal = pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 
 
 def outcome(command):
@@ -58,14 +58,24 @@ def outcome(command):
     return done.returncode, done.stdout, done.stderr
 
 
-@both_signals
+@each_signal
 @pytest.mark.parametrize("place", PLACES.split())
 def test_a_signal_is_never_lost(place, number):
     command = [sys.executable, "-c", PROGRAM, place, str(number.value)]
     assert outcome(command) == (128 + number, "cleaned up\n", "")
 
 
-@both_signals
+def test_a_second_signal_does_not_cut_the_clean_ups_short():
+    program = PROGRAM.replace('        print("cl', '        interrupt()\n        print("cl')
+    assert outcome([sys.executable, "-c", program, "plainly", "15"]) == (143, "cleaned up\n", "")
+
+
+def test_nohup_is_respected():
+    program = PROGRAM.replace("        threading.Event().wait()\n", "")
+    assert outcome(["nohup", sys.executable, "-c", program, "plainly", "1"])[0] == 0
+
+
+@each_signal
 @pytest.mark.slow
 def test_a_signal_while_a_skill_loads_is_no_fault_of_the_skill(number, home):
     write(home / "skills/slow.py", f"import signal\nsignal.raise_signal({number.value})")
