@@ -9,6 +9,7 @@ from assistant.support.textfiles import parse_toml
 _KEY = re.compile(r"""\s*["'\u201c\u2018]?(\w+)""")
 _TABLE = re.compile(r"\s*\[\[?[\w\s.\"'-]+\]")
 _CURLY_QUOTES = re.compile("[\u2018\u2019\u201c\u201d\u201e\u00ab\u00bb]")
+_ODD_SPACES = re.compile("[\u00a0\u202f\u200b\ufeff]")  # Text copied from a page has these.
 _SHOWN_CHARACTERS = 60
 
 
@@ -49,7 +50,7 @@ def with_line(text: str, key: str, new_line: str) -> str:
 
 def _parse_line(line: str) -> dict[str, Any] | None:
     try:
-        values = parse_toml(line)
+        values = parse_toml(_ODD_SPACES.sub(" ", line))
     except ValueError:
         return None
     return None if "\ufffd" in str(values) else values  # That stands for bytes that are no text.

@@ -38,6 +38,11 @@ def test_a_bad_line_is_left_out_and_named(home, line, told):
     assert told in warning and "settings.toml" in warning and len(warning) < 400
 
 
+def test_a_space_that_does_not_break_is_a_space(home):
+    write(home / "settings.toml", GOOD.format("").replace(" ", "\u00a0"))
+    assert load_settings() == (KEPT, [])
+
+
 def test_a_name_too_long_to_say_is_left_out(home):
     write(home / "settings.toml", 'name = "the quick brown fox jumps over the dog"')
     settings, (warning,) = load_settings()
