@@ -1,15 +1,18 @@
 """Timers, alarms and reminders. They are stored, so they ring after a restart too."""
 
 import math
+import sys
 import threading
+import time as clocks
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
+from functools import cache
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
 from assistant import HarkenError, Skill, Turn, next_day, next_occurrence, spoken
-from assistant.support.clock import CLOCK_STEP_SECONDS, clock_setting
 
 timers = Skill(grammar="timers.lark")
 
@@ -21,6 +24,7 @@ timers = Skill(grammar="timers.lark")
 Entry = dict[str, Any]
 _changing = threading.RLock()
 _UNSAVED = "unsaved rings"  # In `turn.memory`: by id, what follows each entry that has rung.
+_CLOCK_STEP_SECONDS = 1.0  # A smaller difference between the clocks is not taken for a change.
 _STOP_WITHIN = timedelta(minutes=5)
 _MISSED_AFTER = timedelta(minutes=1)
 _SNOOZE, _SNOOZE_WITHIN = timedelta(minutes=10), timedelta(hours=1)
@@ -34,6 +38,23 @@ _ONES = """
     sixteen seventeen eighteen nineteen
 """.split()
 _TENS = "twenty thirty forty fifty sixty seventy eighty ninety".split()
+
+
+@cache
+def _boot_name() -> str:
+    """Where the system does not name its boots, each run of Harken counts as one."""
+    try:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    except OSError:
+        return uuid4().hex
+
+
+def _boot_timestamp() -> float:
+    """It moves when the clock is set, and not during a suspend."""
+    if sys.platform == "win32":
+        return clocks.time() - clocks.monotonic()
+    counts_suspend = getattr(clocks, "CLOCK_BOOTTIME", clocks.CLOCK_MONOTONIC)
+    return clocks.time() - clocks.clock_gettime(counts_suspend)
 
 
 def _is_whole(entry: Any) -> bool:
@@ -58,9 +79,9 @@ def _stored(data: dict[str, Any]) -> list[Any]:
 
 def _after_clock_change(turn: Turn, entry: Entry) -> Entry:
     """A duration keeps its length when the clock is set, and a series finds its next day again."""
-    boot, booted = clock_setting()
+    boot, booted = _boot_name(), _boot_timestamp()
     step = booted - entry.get("booted", booted)
-    if entry.get("boot") == boot and abs(step) > CLOCK_STEP_SECONDS:
+    if entry.get("boot") == boot and abs(step) > _CLOCK_STEP_SECONDS:
         return {**entry, "set": entry["set"] + step, "due": entry["due"] + step, "booted": booted}
     longest_wait = timedelta(weeks=1 + len(entry.get("skipped", ())), days=1)
     is_too_far = entry.get("days") and _remaining(turn, entry) > longest_wait
@@ -112,7 +133,7 @@ def _new(turn: Turn, kind: str, due: datetime | timedelta, name: str = "") -> En
     entry: Entry = {"id": uuid4().hex, "kind": kind, "set": now, **({"name": name} if name else {})}
     if isinstance(due, datetime):
         return {**entry, "due": due.timestamp()}
-    boot, booted = clock_setting()
+    boot, booted = _boot_name(), _boot_timestamp()
     return {**entry, "due": now + due.total_seconds(), "boot": boot, "booted": booted}
 
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from assistant.skill_api.jobs import Schedule
-from assistant.support.clock import CLOCK_STEP_SECONDS, Clock
+from assistant.support.clock import Clock
 from assistant.support.units import Seconds
 
+_CLOCK_STEP_SECONDS = 1.0  # A smaller difference between the clocks is not taken for a change.
 _LEAST_GAP_SECONDS = 0.1  # A function that books itself is called no more often than this.
 _MOST_CALLS_AT_ONCE = 3  # A function that books itself and then hangs must not use up the threads.
 
@@ -79,17 +80,12 @@ class Appointments:
                 due.append(replace(booking, function=call))
         return due
 
-    def forget(self, is_unwanted: Callable[[Schedule], bool]) -> None:
-        for function in self._functions.values():
-            if function.booking and is_unwanted(function.booking):
-                function.booking = None
-
     def _clock_offset(self) -> Seconds:
         return self._clock.timestamp - self._clock.steady_seconds
 
     def _follow_clock_change(self) -> None:
         before, self._offset = self._offset, self._clock_offset()
-        if abs(self._offset - before) > CLOCK_STEP_SECONDS:
+        if abs(self._offset - before) > _CLOCK_STEP_SECONDS:
             for each in self._functions.values():
                 if each.booking and getattr(each.booking.function, "when_clock_is_set", False):
                     each.due = -math.inf

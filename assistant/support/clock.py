@@ -1,15 +1,10 @@
 """The time for time-outs and timers: the real time, or the time of a recording that is played."""
 
-import os
 import sys
 import time
 from datetime import datetime
-from functools import cache
-from pathlib import Path
 
 from assistant.support.units import Seconds
-
-CLOCK_STEP_SECONDS = 1.0  # A smaller difference between the two clocks is not taken for a change.
 
 
 class Clock:
@@ -41,20 +36,6 @@ class Clock:
 
     def follow_audio(self, seconds: Seconds) -> None:
         self._audio_seconds = seconds
-
-
-def clock_setting() -> tuple[str, float]:
-    """A name for this boot, and its timestamp, which moves only when the clock is set."""
-    return _boot_name(), time.time() - _uptime_seconds()
-
-
-@cache
-def _boot_name() -> str:
-    """Where the system does not name its boots, each run of Harken counts as one."""
-    try:
-        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
-    except OSError:
-        return os.urandom(8).hex()
 
 
 def _uptime_seconds() -> Seconds:

@@ -11,7 +11,7 @@ from helpers import Chat, write
 
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
-from assistant.support import clock, textfiles
+from assistant.support import textfiles
 
 DONE = "Your timer for 5 minutes is done."
 MONDAY_NOON = datetime(2030, 7, 1, 12).timestamp()
@@ -23,7 +23,7 @@ class Clocks:
     def __init__(self, monkeypatch):
         self.wall, self.uptime = MONDAY_NOON, 1000.0
         monkeypatch.setattr(time, "time", lambda: self.wall)
-        monkeypatch.setattr(clock, "_uptime_seconds", lambda: self.uptime)
+        monkeypatch.setattr(time, "clock_gettime", lambda _clock: self.uptime)
 
     def run(self, chat, seconds=0.0, set_by=0.0):
         """Return what is said meanwhile."""
