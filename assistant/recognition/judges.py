@@ -164,8 +164,8 @@ class Consultation:
 
     def finish(self) -> list[Opinion]:
         """Return the sound opinions that have come, and cancel the rest of the work."""
-        for timer in self._timers:
-            timer.cancel()
+        while self._timers:  # A timer that was kept would hold the verdict in a cycle.
+            self._timers.pop().cancel()
         opinions = []
         for _, future in self._futures:
             if future.cancel() or not future.done():
