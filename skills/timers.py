@@ -297,7 +297,7 @@ def _take_due(turn: Turn) -> tuple[list[Entry], str]:
         except HarkenError as error:
             due, unsaved = due_among(_pending(turn)), turn.memory.get(_UNSAVED, {})
             turn.memory[_UNSAVED] = unsaved | what_follows(due)
-            cause = getattr(error.__cause__, "strerror", None) or "the file is in use"
+            cause = str(error).rpartition(": ")[2].partition(". ")[0]  # The path is not spoken.
             warning = f" I cannot save that ({cause}), so it may ring again when I next start."
             return due, "" if unsaved else warning
 

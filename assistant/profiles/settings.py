@@ -99,6 +99,8 @@ def load_settings(in_use: Settings | None = None) -> tuple[Settings, list[str]]:
     known = [field.name for field in fields(Settings)]
     warnings = [f"{path}:{problem}" for problem in found.problems]
     settings = replace(Settings(), **{k: getattr(in_use, k) for k in found.broken_keys & {*known}})
+    if "name" in found.broken_keys - found.values.keys():
+        warnings.append(f"Until the line for name is mended, say '{settings.name}'.")
     for key in (key for key in known if key in found.values):
         try:
             settings = settings.changed(**{key: found.values[key]})

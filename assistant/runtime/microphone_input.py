@@ -41,7 +41,7 @@ class MicrophoneInput:
         self._listening, self._send, self._emit = listening, send, emit
         self._microphone: Microphone | None = None
         self._name, self._openings = "", 0
-        self._last_block = self._next_try = 0.0
+        self._last_block = self._last_look = self._next_try = 0.0
         self._failed = self._resting = False
         self._probe: MicrophoneProbe | None = None  # It is set while the default stands in.
         self._silent_since: float | None = None  # It is set until a named one gives any sound.
@@ -71,7 +71,8 @@ class MicrophoneInput:
         if name != self._name:
             self.close()
             self._next_try = 0.0
-        if self._microphone:
+        was_busy, self._last_look = now - self._last_look > _SILENT_SECONDS, now
+        if self._microphone and not was_busy:  # Otherwise its sound still waits in the inbox.
             self._check(now)
         if name is not None and not self._microphone and now >= self._next_try:
             try:

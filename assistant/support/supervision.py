@@ -1,11 +1,9 @@
-"""What a supervisor and the Harken that it restarts agree on."""
+"""What a supervisor and the Harken that it restarts agree on. It imports nothing heavy."""
 
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-
-from assistant.support.units import Seconds
 
 VARIABLE = "HARKEN_SUPERVISOR"
 AT_LOGIN_VARIABLE = "HARKEN_AT_LOGIN"
@@ -39,8 +37,8 @@ class Supervision:
         return bool(self.display) and display_stamp() != self.display
 
 
-def back_off(crashes: int) -> Seconds:
-    """The wait before a start that follows this many crashes in a row: 0, 2, 4, 8, 16, 30."""
+def back_off(crashes: int) -> float:
+    """The seconds to wait after this many crashes in a row: 0, 2, 4, 8, 16, 30."""
     return 0.0 if crashes < 2 else min(_LONGEST_WAIT_SECONDS, 2.0 ** min(crashes - 1, 10))
 
 

@@ -70,7 +70,9 @@ def test_it_starts_when_the_file_cannot_be_read_and_says_why_it_cannot_save(home
 def test_a_broken_edit_keeps_the_value_in_use(home):
     write(home / "settings.toml", "name = \u201chal\u201d\ncaution = 7")
     in_use = Settings(name="jeeves", caution=0.6, sounds=False)
-    assert load_settings(in_use)[0] == Settings(name="jeeves", caution=0.6)
+    settings, warnings = load_settings(in_use)
+    assert settings == Settings(name="jeeves", caution=0.6)
+    assert "say 'jeeves'" in warnings[1]
 
 
 def test_saving_by_voice_keeps_every_line_of_a_broken_file(home):

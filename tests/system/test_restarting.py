@@ -148,6 +148,11 @@ def test_it_ends_for_good(start, monkeypatch, ending):
     assert (process.wait(30), is_gone(pid)) == (0, True)
 
 
+def test_the_supervisor_stays_light():
+    program = "import sys, assistant.cli.main, assistant.cli.supervisor; print(*sys.modules)"
+    assert "numpy" not in subprocess.check_output([sys.executable, "-c", program], text=True)
+
+
 def test_the_wait_grows_to_a_limit(monkeypatch):
     assert [back_off(n) for n in (0, 1, 2, 3, 5, 6, 9999)] == [0, 0, 2, 4, 16, 30, 30]
     statuses, waits = iter([1, -9, -11, 1, 1, 0]), []
