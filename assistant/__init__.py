@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from assistant.desktop.controls import Control
     from assistant.desktop.drivers import App, Window
+    from assistant.desktop.focus import Focus, Place
     from assistant.grammar.clock_times import next_day
     from assistant.grammar.grammar import Grammar
     from assistant.grammar.meaning import Command
@@ -22,8 +23,10 @@ __all__ = [
     "App",
     "Command",
     "Control",
+    "Focus",
     "Grammar",
     "HarkenError",
+    "Place",
     "Recognizer",
     "Result",
     "Skill",
@@ -39,6 +42,8 @@ _HOMES = {
     "App": "desktop.drivers",
     "Command": "grammar.meaning",
     "Control": "desktop.controls",
+    "Focus": "desktop.focus",
+    "Place": "desktop.focus",
     "Grammar": "grammar.grammar",
     "HarkenError": "support.errors",
     "Recognizer": "recognition.recognizer",

@@ -13,9 +13,9 @@ from assistant import App, HarkenError, Skill, Turn, Window, spoken
 
 apps = Skill(grammar="apps.lark")
 
-_WINDOW_WAIT_SECONDS = 3.0
+_WINDOW_WAIT_SECONDS = 15.0
 _FOCUS_WAIT_SECONDS = 1.0
-_MAX_FOLDERS = 200
+_MAX_FOLDERS, _MOST_TRIED = 200, 3
 _BRANDING = re.compile(r"^(Google|Mozilla|Microsoft|GNOME) | (Web Browser|ESR|Media Player)$", re.I)
 # After "open", "start", "close" or "go to", these words are other commands, or mean too little.
 _RESERVED = set(
@@ -143,25 +143,50 @@ def _focus(turn: Turn, window: Window) -> None:
         time.sleep(0.03)
 
 
-@apps.on("open_app", safe=True)
+def _launch(turn: Turn, chosen: App) -> App:
+    """If the user named only a kind, such as "terminal", any that starts will do."""
+    said = [kind for kind in chosen.kinds if f" {kind} " in f" {turn.text} "]
+    is_named = any(
+        f" {name} " in f" {turn.text} " for name in set(_spellings(chosen.name)) - {*said}
+    )
+    others = [
+        app
+        for app in reversed(_known(turn).values())
+        if app != chosen and app.command and set(said) & set(app.kinds) and not is_named
+    ]
+    *candidates, last = [chosen, *others][:_MOST_TRIED]
+    for app in candidates:
+        with suppress(HarkenError):
+            turn.desktop.programs.launch(app.command)
+            return app
+    turn.desktop.programs.launch(last.command)
+    return last
+
+
+@apps.on("open_app", safe=True, repeats=False)
 async def open_app(turn: Turn, app: str) -> None:
-    found = _find(turn, app)
-    if not found.command:
+    if not (found := _find(turn, app)).command:
         return await switch_app(turn, app)
     before = {window.id for window in _windows(turn)}
-    turn.desktop.programs.launch(found.command)
-    turn.show(f"Opening {app}.")
+    found = _launch(turn, found)
+    turn.show(f"Opening {found.name}.")
     turn.memory.pop("window", None)
     deadline = time.monotonic() + _WINDOW_WAIT_SECONDS
-    with suppress(HarkenError):
-        while time.monotonic() < deadline:
-            for window in turn.desktop.windows.all():
-                fits = window.kind == "terminal" if found.in_terminal else found.owns(window)
-                if fits and window.id not in before:
-                    turn.on_undo(partial(_close, turn, [window], app))
-                    return _focus(turn, window)
-            time.sleep(0.05)
-    return None
+    while True:
+        try:
+            windows = turn.desktop.windows.all()
+        except HarkenError:  # Programs can be opened where windows cannot be seen.
+            return None
+        own = [w for w in windows if (w.kind == "terminal" if found.in_terminal else found.owns(w))]
+        if new := [window for window in own if window.id not in before]:
+            turn.on_undo(partial(_close, turn, new[:1], found.name))
+            return _focus(turn, new[0])
+        if time.monotonic() > deadline:
+            break
+        time.sleep(0.05)
+    if own:  # It keeps to one window, and has one already.
+        return _focus(turn, own[0])
+    raise HarkenError(f"{found.name} has not shown a window, so I stopped.")
 
 
 @apps.on("switch_app", safe=True)
@@ -189,10 +214,17 @@ async def _close(turn: Turn, windows: list[Window], name: str) -> None:
     if await turn.confirm(f"Close {what}?"):
         for window in others:
             turn.desktop.windows.close(window)
+        if left := {window.id for window in others} & {window.id for window in _windows(turn)}:
+            count = (
+                "It is"
+                if len(others) == 1
+                else f"{len(left)} of them {'is' if len(left) == 1 else 'are'}"
+            )
+            raise HarkenError(f"{count} still open. {name} may be asking whether to save.")
         turn.show(f"Closed {what}." + " Harken's own window stays open." * (others != windows))
 
 
-@apps.on("close_app", safe=True)
+@apps.on("close_app", safe=True, repeats=False)
 async def close_app(turn: Turn, app: str) -> None:
     await _close(turn, _running(turn, app), app)
 
@@ -209,7 +241,7 @@ async def close_window(turn: Turn) -> None:
     await _close(turn, chosen, _short_name(chosen[0]))
 
 
-@apps.on("open_folder", safe=True)
+@apps.on("open_folder", safe=True, repeats=False)
 async def open_folder(turn: Turn, folder: str) -> None:
     turn.desktop.programs.open(Path(folder))
     turn.show(f"Opening {folder}.")

@@ -76,7 +76,7 @@ _ZONES = _zones()
 clock.fill("PLACE", list(_ZONES))
 
 
-@clock.on("tell_time", safe=True)
+@clock.on("tell_time", safe=True, repeats=False, when_locked=True)
 async def tell_time(turn: Turn, place: str = "") -> None:
     if not place:
         return await turn.say(f"It is {spoken(turn.now)}.")
@@ -89,7 +89,7 @@ async def tell_time(turn: Turn, place: str = "") -> None:
     return await turn.say(f"It is {spoken(there)}{day} in {name}{by_whose_clock}.")
 
 
-@clock.on("tell_date", safe=True)
+@clock.on("tell_date", safe=True, repeats=False, when_locked=True)
 async def tell_date(
     turn: Turn,
     day: str = "today",

@@ -5,27 +5,19 @@ from assistant import HarkenError, Skill, Turn
 conversation = Skill(grammar="conversation.lark")
 
 
-async def _repeat(turn: Turn, times: int, whole_utterance: bool) -> None:
-    if not turn.history:
-        raise HarkenError("There is nothing to repeat.")
-    commands = turn.history[-1] if whole_utterance else turn.history[-1][-1:]
-    for command in commands * times:
-        await turn.run(command)
-
-
 @conversation.on("again", remembered=False)
 async def again(turn: Turn) -> None:
-    await _repeat(turn, 1, whole_utterance=True)
+    await turn.repeat(whole_utterance=True)
 
 
 @conversation.on("times", remembered=False)
 async def times(turn: Turn, count: int = 2) -> None:
-    await _repeat(turn, count - 1, whole_utterance=False)  # It has been done once already.
+    await turn.repeat(count - 1)  # It has been done once already.
 
 
 @conversation.on("more_times", remembered=False)
 async def more_times(turn: Turn, count: int = 1) -> None:
-    await _repeat(turn, count, whole_utterance=False)
+    await turn.repeat(count)
 
 
 @conversation.on("undo", remembered=False)
@@ -34,7 +26,7 @@ async def undo(turn: Turn) -> None:
     if await turn.undo():
         turn.show("Undone.") if was_dictated else await turn.say("Undone.")
     else:
-        await turn.say("I cannot undo that." if turn.history else "There is nothing to undo.")
+        raise HarkenError("I cannot undo that." if turn.history else "There is nothing to undo.")
 
 
 @conversation.on("correct", remembered=False)

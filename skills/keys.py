@@ -75,7 +75,7 @@ def _chord_for(turn: Turn, action: str) -> str:
 
 
 def _type(turn: Turn, text: str) -> None:
-    turn.desktop.keyboard.type(text)
+    turn.desktop.keyboard.type_keys(text)
     _undo_by(turn, "backspace", len(text))
 
 
@@ -88,20 +88,20 @@ def _step(direction: str, unit: str | None) -> str:
     return direction
 
 
-@keys.on("press_key")
+@keys.on("press_key", when_locked=True)
 def press_key(turn: Turn, key: str, modifier: Sequence[str] = ()) -> None:
     turn.desktop.keyboard.press("+".join([*modifier, key]))
     if not modifier and (len(key) == 1 or key == "space"):
         _undo_by(turn, "backspace")
 
 
-@keys.on("spell")
+@keys.on("spell", when_locked=True)
 def spell(turn: Turn, character: list[str | int], capital: str | None = None) -> None:
     text = "".join(_SYMBOLS.get(str(each), str(each)) for each in character)
     _type(turn, text.upper() if capital == "all" else text.capitalize() if capital else text)
 
 
-@keys.on("type_number")
+@keys.on("type_number", when_locked=True)
 def type_number(turn: Turn, decimal: float) -> None:
     _type(turn, str(decimal))
 
@@ -137,7 +137,7 @@ def delete_whole(turn: Turn, whole: str) -> None:
         shortcut(turn, "delete")
 
 
-@keys.on("delete_last")
+@keys.on("delete_last", when_locked=True)
 def delete_last(turn: Turn, erased: str, count: int = 1) -> None:
     word = "ctrl+w" if _in_terminal(turn) else f"{_WORD}+backspace"
     undo = _chord_for(turn, "undo")
@@ -147,6 +147,9 @@ def delete_last(turn: Turn, erased: str, count: int = 1) -> None:
 
 @keys.on("shortcut", safe=("copy", "select_all", "find", "page_up", "page_down"))
 def shortcut(turn: Turn, action: str) -> None:
-    turn.desktop.keyboard.press(_chord_for(turn, action))
+    if action == "redo" and not _MAC and turn.window and not _in_terminal(turn):
+        turn.invoke("redo")
+    else:
+        turn.desktop.keyboard.press(_chord_for(turn, action))
     if action in ("cut", "paste", "delete", "redo"):
         _undo_by(turn, _chord_for(turn, "undo"))

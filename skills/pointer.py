@@ -1,8 +1,6 @@
 """Clicking, scrolling, and placing the pointer with a numbered grid."""
 
-import atexit
 import time
-from contextlib import suppress
 from typing import Literal
 
 from assistant import HarkenError, Skill, Turn
@@ -38,10 +36,9 @@ def scroll_or_move(turn: Turn, direction: str, amount: int = 0, extent: str | No
 
 @pointer.on("hold_button")
 def hold_button(turn: Turn) -> None:
-    """The pointer is then moved by voice or with the grid. A button is never left down at exit."""
+    """The pointer is then moved by voice or with the grid."""
     hide_grid(turn)
     turn.desktop.pointer.hold()
-    atexit.register(_let_go_at_exit, turn)
     turn.on_undo(lambda: release_button(turn))
     turn.show("Holding the button. Move the pointer, and say 'drop it'.")
 
@@ -49,13 +46,7 @@ def hold_button(turn: Turn) -> None:
 @pointer.on("release_button", safe=True)
 def release_button(turn: Turn) -> None:
     hide_grid(turn)
-    atexit.unregister(_let_go_at_exit)
     turn.desktop.pointer.hold(down=False)
-
-
-def _let_go_at_exit(turn: Turn) -> None:
-    with suppress(HarkenError):
-        turn.desktop.pointer.hold(down=False)
 
 
 @pointer.on("drag")

@@ -8,7 +8,8 @@ from assistant import HarkenError, Skill, Turn, written
 search = Skill(grammar="search.lark")
 
 _ENGINE = "https://duckduckgo.com/?q=%s"
-_BAR_SECONDS = 0.4  # A find bar or a dialog's field needs this long to take the focus.
+_COMPLETION_SECONDS = 0.4  # A file dialog ignores Enter while it looks for matching names.
+_SAVING_SECONDS = 2.0
 
 
 def _one_line(text: str) -> str:
@@ -21,7 +22,7 @@ def _require_window(turn: Turn) -> None:
         raise HarkenError("I do not do that in a terminal.")
 
 
-@search.on("search_web")
+@search.on("search_web", repeats=False)
 def search_web(turn: Turn, text: str) -> None:
     engine = str(turn.read_toml("settings.toml").get("web_search") or _ENGINE)
     if "%s" not in engine or not engine.startswith(("https://", "http://")):
@@ -30,23 +31,28 @@ def search_web(turn: Turn, text: str) -> None:
     turn.show(f"Searching the web for {text}.")
 
 
-@search.on("find_text")
+@search.on("find_text", repeats=False)
 def find_text(turn: Turn, text: str) -> None:
     _require_window(turn)
     turn.desktop.keyboard.press("primary+f")
-    time.sleep(_BAR_SECONDS)
+    turn.wait_for_field()
     turn.desktop.keyboard.type(_one_line(text))
 
 
-@search.on("save_as")
+@search.on("save_as", repeats=False)
 def save_as(turn: Turn, text: str) -> None:
     _require_window(turn)
-    name = _one_line(written(text.replace(" dot ", ".")))
-    turn.desktop.keyboard.press("primary+shift+s")
+    name, document = _one_line(written(text.replace(" dot ", "."))), turn.window
+    turn.invoke("save as")
     turn.wait_for_dialog()
-    time.sleep(_BAR_SECONDS)
+    turn.wait_for_field()
     turn.desktop.keyboard.press("primary+a")
     turn.desktop.keyboard.type(name)
-    time.sleep(_BAR_SECONDS)
+    time.sleep(_COMPLETION_SECONDS)
     turn.desktop.keyboard.press("enter")
-    turn.show(f"Saving as {name}.")
+    deadline = time.monotonic() + _SAVING_SECONDS
+    while not ((now := turn.desktop.windows.focused()) and document and now.id == document.id):
+        if time.monotonic() > deadline:
+            raise HarkenError(f"{name} is not saved yet: a dialog is still open.")
+        time.sleep(0.05)
+    turn.show(f"Saved as {name}.")

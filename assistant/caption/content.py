@@ -2,12 +2,25 @@
 
 from dataclasses import dataclass
 
-from assistant.messages.events import Event, Heard, Mode, Notice, Replied, ShowYourself, Status
+from assistant.desktop.held import ADVICE
+from assistant.desktop.outcome import Outcome
+from assistant.messages.events import (
+    Event,
+    Finished,
+    Heard,
+    Holding,
+    Mode,
+    Notice,
+    Replied,
+    ShowYourself,
+    Status,
+)
+from assistant.messages.marks import marked
 from assistant.support.textfiles import printable
 from assistant.support.units import Seconds
 
 _LEAST_SECONDS, _MOST_SECONDS, _CHARACTERS_PER_SECOND = 3.5, 40.0, 14
-_MAX_LINES, _MAX_LINE_CHARACTERS = 28, 400
+_MAX_LINES, _MAX_LINE_CHARACTERS, _MAX_HELD_CHARACTERS = 28, 400, 200
 
 Line = tuple[str, str]  # its style, and its text
 
@@ -26,24 +39,39 @@ class CaptionWriter:
         self._status = Status(Mode.ASLEEP, attentive=False)
         self._lines: list[Line] = []
         self._is_dictated = False
+        self._holding = Holding("")
+        self._is_take = False  # The last utterance was a recording, which has no words to show.
 
     def follow(self, event: Event) -> Caption | None:
         """The new caption, or None if the event changes nothing. Overheard talk never does."""
         match event:
             case Heard() if event.may_be_meant and not event.is_take:
                 self._lines = _heard_lines(event)
-                self._is_dictated = any(c.has_free_text for c in event.result.commands)
+                self._is_dictated = self._status.mode is Mode.DICTATING
+                self._is_take = False
+            case Heard() if event.is_take:
+                self._is_take = True
+                return None
+            case Finished() if event.result.accepted and not self._is_take:
+                self._finish(event)
+            case Holding():
+                self._lines = [] if event.is_locked != self._holding.is_locked else self._lines
+                self._holding = event
             case Replied() if event.unprompted:
                 self._lines, self._is_dictated = [("reply", event.text)], False
             case Replied():
                 self._lines.append(("reply", event.text))
-            case Notice() if event.problem:
+            case Notice() if event.problem and not self._holding.is_locked:
                 self._lines, self._is_dictated = [("refused", event.text)], False
             case Status():
                 before, self._status = self._status, event
                 if _shown(before) == _shown(event):
                     return None
-                if not (before.question or event.question) and before.mode is event.mode:
+                if (
+                    before.attentive != event.attentive
+                    and not (before.question or event.question)
+                    and before.mode is event.mode
+                ):
                     self._lines = self._lines if before.attentive else []
             case ShowYourself():
                 self._lines, self._is_dictated = [("reply", event.text)] * bool(event.text), False
@@ -51,9 +79,27 @@ class CaptionWriter:
                 return None
         return self._caption()
 
+    def _finish(self, event: Finished) -> None:
+        """Only now is it known what was typed, and whether it happened."""
+        is_bad = event.outcome in (Outcome.FAILED, Outcome.HELD)
+        replies = (reply.removesuffix(ADVICE).strip() for reply in event.replies)
+        self._lines = [("heard", marked(event))]
+        self._lines += [("refused" if is_bad else "reply", reply) for reply in replies]
+        self._is_dictated = any(command.has_free_text for command in event.result.commands)
+
     def _caption(self) -> Caption:
         status = self._status
         lines = [line for line in self._lines if line[1] != status.question]
+        if held := self._holding.text.replace("\n", " \u21b5 "):
+            end = (
+                held
+                if len(held) <= _MAX_HELD_CHARACTERS
+                else "\u2026" + held[-_MAX_HELD_CHARACTERS:]
+            )
+            lines += [("held", f"Held: \u201c{end}\u201d"), ("question", ADVICE)]
+        if status.backlog:
+            phrases = "1 phrase is" if status.backlog == 1 else f"{status.backlog} phrases are"
+            lines.append(("question", f"{phrases} still to be written."))
         if status.question:
             choices = "   ".join(f"[{option}]" for option in (*status.options, "cancel"))
             lines += [("question", status.question), ("reply", choices)]
@@ -63,7 +109,8 @@ class CaptionWriter:
             for part in text.splitlines()
         ][-_MAX_LINES:]
         reading = sum(len(text) for _, text in parts) / _CHARACTERS_PER_SECOND
-        seconds = 0.0 if status.attentive else min(_MOST_SECONDS, _LEAST_SECONDS + reading)
+        stays = status.attentive or held or status.backlog
+        seconds = 0.0 if stays else min(_MOST_SECONDS, _LEAST_SECONDS + reading)
         mode = "listening" if status.attentive else status.mode.value
         return Caption(
             mode, tuple(parts), seconds, status.mode is Mode.DICTATING, self._is_dictated
@@ -71,13 +118,13 @@ class CaptionWriter:
 
 
 def _shown(status: Status) -> object:
-    return status.mode, status.attentive, status.question, status.options
+    return status.mode, status.attentive, status.question, status.options, status.backlog
 
 
 def _heard_lines(event: Heard) -> list[Line]:
     result = event.result
     if result.accepted:
-        return [("heard", f"\u2713 {result.text}")]
+        return [("heard", result.text)]
     words = result.heard or result.text * event.typed
     text = f"\u201c{words}\u201d" if words else result.nearest and f"Nearest: {result.nearest}"
     heard: list[Line] = [("heard", text)] if text else []

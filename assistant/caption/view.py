@@ -88,9 +88,8 @@ class CaptionView:
 
     def _notify(self, caption: Caption) -> None:
         """Dictated text is left out, since some desktops keep a history of notifications."""
-        lines = [
-            text for style, text in caption.lines if not caption.is_dictated or style != "heard"
-        ]
+        private = ("held", "heard") if caption.is_dictated else ("held",)
+        lines = [text for style, text in caption.lines if style not in private]
         if lines or not caption.is_dictated:
             with suppress(DesktopError):
                 self._notifier.show(f"Harken: {caption.mode}", "\n".join(lines), caption.seconds)

@@ -14,6 +14,7 @@ from typing import Any
 
 _BACKGROUND, _BORDER = "#16181d", "#e8eaf0"  # One of the two stands out from any window.
 _COLOURS = {"heard": "#ffffff", "reply": "#a9d6ff", "refused": "#ffc266", "question": "#ffe866"}
+_COLOURS["held"] = _COLOURS["heard"]
 _MODE_COLOURS = {"asleep": "#b4b9c4", "muted": "#ff8f87", "dictating": "#ffc266"}
 _AWAKE_COLOUR = "#74e39a"
 _TEXT_PIXELS, _PLAIN_DPI, _PLAIN_HEIGHT = 17, 96, 1200

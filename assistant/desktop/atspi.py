@@ -1,138 +1,194 @@
-"""Controls and text fields on Linux, through AT-SPI.
+"""Controls, text fields and the focus on Linux, through AT-SPI."""
 
-It speaks the protocol itself, since it needs the cursor's place and must ask about thousands of
-links at once. The numbers of states and roles are from AT-SPI's own `atspi-constants.h`.
-"""
-
-import os
+import re
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, NamedTuple
 
-from assistant.desktop.bus import NoAnswer, SessionBus, open_bus, session_bus
+from assistant.desktop import atspi_text
+from assistant.desktop.atspi_focus import FocusTracker
+from assistant.desktop.atspi_tree import (
+    GET,
+    MENU_ITEMS,
+    MENUS,
+    REGISTRY,
+    REMEDY,
+    Node,
+    Role,
+    State,
+    Tree,
+    open_tree,
+)
+from assistant.desktop.atspi_walk import Found, Walk
+from assistant.desktop.bus import NoAnswer, Refused, session_bus
 from assistant.desktop.controls import Control, FieldText
 from assistant.desktop.drivers import Controls, Desktop, Window
+from assistant.desktop.focus import Focus, Place
 from assistant.support.errors import DesktopError
 
-Node = tuple[str, str]  # the bus name and the path of an accessible object
-
-_ATSPI = "org.a11y.atspi"
-_GET = "org.freedesktop.DBus.Properties.Get"
-_REGISTRY: Node = (f"{_ATSPI}.Registry", "/org/a11y/atspi/accessible/root")
-_ACTIVE, _EDITABLE, _FOCUSED, _SENSITIVE, _SHOWING, _VISIBLE = 1, 7, 12, 24, 25, 30
-_PASSWORD, _POPUPS = 40, (33, 41, 69)  # A menu, a pop-up menu, or a window with no frame.
-_ROLES = {
-    **dict.fromkeys((43, 62, 129), "button"),
-    **dict.fromkeys((33, 11), "menu"),
-    **dict.fromkeys((35, 8, 45, 32), "item"),
-    **dict.fromkeys((7, 44, 130), "box"),
-    **dict.fromkeys((79, 61, _PASSWORD, 52), "field"),
-    **{88: "link", 37: "tab"},
+_ROLES: dict[int, str] = {
+    **dict.fromkeys((Role.PUSH_BUTTON, Role.TOGGLE_BUTTON, Role.MENU_BUTTON), "button"),
+    **dict.fromkeys((Role.MENU, Role.COMBO_BOX), "menu"),
+    **dict.fromkeys((*MENU_ITEMS, Role.LIST_ITEM), "item"),
+    **dict.fromkeys((Role.CHECK_BOX, Role.RADIO_BUTTON, Role.SWITCH), "box"),
+    **dict.fromkeys((Role.ENTRY, Role.TEXT, Role.PASSWORD, Role.SPIN_BUTTON), "field"),
+    **{Role.LINK: "link", Role.PAGE_TAB: "tab"},
 }
-_MATCH = "(aiia{ss}iaiiasib)uib"
-_ALL, _ANY, _IN_ORDER = 1, 2, 1
-_MAX_CONTROLS, _MAX_WALKED = 600, 3000
-_SEARCH_SECONDS = 4.0
+_MAX_CONTROLS = 600
 _KEYS_ARRIVE_SECONDS = 0.1  # Keys that were sent just before take a longer way.
-_OBJECT = "\ufffc"  # It stands for a paragraph or an image inside rich text.
-REMEDY = (
-    "Install at-spi2-core, run 'gsettings set org.gnome.desktop.interface toolkit-accessibility "
-    "true', and start the application again. Start Chromium with --force-renderer-accessibility."
-)
-
-
-class _Frame(NamedTuple):
-    node: Node
-    popups: list[Node]
 
 
 def extend(desktop: Desktop) -> Desktop:
     return replace(desktop, controls=AtspiControls())
 
 
+@contextmanager
+def _plain_errors(refusal: str) -> Iterator[None]:
+    """D-Bus's own errors mean nothing to a user."""
+    try:
+        yield
+    except NoAnswer as error:
+        raise NoAnswer("The application is not answering. Wait, and say it again.") from error
+    except Refused as error:
+        raise DesktopError(refusal) from error
+
+
 class AtspiControls(Controls):
     name = "AT-SPI"
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._tracker = FocusTracker()
+
     def check(self) -> str:
-        with _tree() as tree:
-            count = len(tree.children(_REGISTRY))
+        with open_tree() as tree:
+            count = len(tree.children(REGISTRY))
         with session_bus() as bus:
-            status = "org.a11y.Bus", "/org/a11y/bus", _GET, "ss", "org.a11y.Status", "IsEnabled"
+            status = "org.a11y.Bus", "/org/a11y/bus", GET, "ss", "org.a11y.Status", "IsEnabled"
             if not bus.call(*status)[1]:
                 raise DesktopError(f"Accessibility is off, so browsers hide their pages. {REMEDY}")
         return f"{self.name}, which sees {count} applications"
 
     def all(self, window: Window) -> list[Control]:
-        with _tree() as tree:
-            frame = tree.frame_of(window)
-            roots = frame.popups or [frame.node]
-            nodes = [
-                n for root in roots for n in tree.find(root, (_SHOWING, _SENSITIVE), [*_ROLES])
-            ]
-            roles = tree.each(nodes, "Accessible.GetRole")
+        with _plain_errors("The window has changed. Say it again."), open_tree() as tree:
+            frame, walk = tree.frame_of(window), Walk(tree)
+            usable = [
+                each
+                for root in frame.popups or [frame.node]
+                for each in sorted(walk.visible(root), key=lambda each: each.path)
+                if each.role in _ROLES and each.states & State.SENSITIVE
+            ][:_MAX_CONTROLS]
+            nodes = [each.node for each in usable]
             names = tree.names(nodes)
             boxes = tree.each(nodes, "Component.GetExtents", "u", int(window.box is not None))
             left, top = _origin(tree, frame.node, window)
         found = [
-            Control(_label(name), _ROLES[role], (box[0] + left, box[1] + top, *box[2:]), node)
-            for node, role, name, box in zip(nodes, roles, names, boxes, strict=True)
-            if role in _ROLES and box and min(box[2:]) > 1
+            Control(_label(name), _ROLES[e.role], (box[0] + left, box[1] + top, *box[2:]), e.node)
+            for e, name, box in zip(usable, names, boxes, strict=True)
+            if box and min(box[2:]) > 1
         ]
         # A row of a list often takes the name of the switch or the link inside it.
         inner = {control.name for control in found if control.role in ("box", "link")}
         return [c for c in found if not (c.role == "item" and c.name and c.name in inner)]
 
-    def press(self, control: Control) -> None:
-        node = control.handle
-        with _tree() as tree, suppress(NoAnswer):  # A dialog that it opens may hold the answer up.
-            states = tree.each([node], "Accessible.GetState")[0]
-            if not (_has(states, _SHOWING) or _has(states, _VISIBLE)):
-                raise DesktopError(f"'{control.name}' is no longer there.")
-            if control.role == "field":
-                done = tree.call(node, "Component.GrabFocus")
-            elif tree.count_actions(node):
-                done = tree.call(node, "Action.DoAction", "i", 0)
-            else:  # A tab or a row is chosen through its parent.
-                parent = tree.property(node, "Accessible", "Parent")
-                place = tree.call(node, "Accessible.GetIndexInParent")
-                done = tree.each([parent], "Selection.SelectChild", "i", place)[0]
-            if not done:
-                raise DesktopError(f"'{control.name}' cannot be pressed. Say 'show the grid'.")
+    def menu_item(self, window: Window, names: Sequence[str]) -> Control | None:
+        def is_menu(found: Found) -> bool:
+            return found.role in (*MENUS, Role.MENU_ITEM)  # In Qt, an item holds its submenu.
+
+        with _plain_errors("The window has changed. Say it again."), open_tree() as tree:
+            walk, frame = Walk(tree), tree.frame_of(window)
+            bars = (e for e in walk.visible(frame.node) if e.role == Role.MENU_BAR)
+            if not (bar := next((each for each in bars if not each.is_on_page), None)):
+                return None
+            items = [
+                each.node
+                for each in walk.below(bar.node, is_menu)
+                if each.role in MENU_ITEMS and each.states & State.SENSITIVE
+            ]
+            labels = [" ".join(re.findall(r"\w+", name.lower())) for name in tree.names(items)]
+        name = next((name for name in names if name in labels), "")
+        return Control(name, "item", (0, 0, 0, 0), items[labels.index(name)]) if name else None
+
+    def press(self, control: Control) -> bool:
+        node, refusal = control.handle, f"'{control.name}' cannot be pressed. Say 'show the grid'."
+        with open_tree() as tree:
+            with _plain_errors(refusal):
+                is_in_closed_menu = not any(control.box)
+                if not tree.states([node])[0] & (
+                    State.SHOWING | State.VISIBLE | State.SENSITIVE * is_in_closed_menu
+                ):
+                    raise DesktopError(f"'{control.name}' is no longer there.")
+                has_action = tree.properties([node], "Action", "NActions")[0]
+            try:
+                if control.role == "field":
+                    done = tree.call(node, "Component.GrabFocus")
+                elif has_action:
+                    done = tree.call(node, "Action.DoAction", "i", 0)
+                else:  # A tab or a row is chosen through its parent.
+                    parent = tree.property(node, "Accessible", "Parent")
+                    place = tree.call(node, "Accessible.GetIndexInParent")
+                    done = tree.call(parent, "Selection.SelectChild", "i", place)
+            except NoAnswer:  # A dialog that it opens may hold the answer up.
+                return False
+            except Refused as error:
+                if error.is_gone:  # It has closed its own window.
+                    return False
+                done = False
+        if not done:
+            raise DesktopError(refusal)
+        return True
+
+    def focus(self, window: Window) -> Focus:
+        return self._tracker.look(window)[0]
+
+    def has_focus_moved(self) -> bool:
+        return self._tracker.has_moved()
+
+    def watch_focus(self, on_change: Callable[[], None]) -> None:
+        self._tracker.on_change = on_change
+
+    def close(self) -> None:
+        self._tracker.close()
 
     def focused_text(self, window: Window) -> FieldText | None:
-        with _tree() as tree:
-            if not (node := tree.focused_field(window)):
-                return None
-            text = str(tree.call(node, "Text.GetText", "ii", 0, -1))
-            start = end = int(tree.property(node, "Text", "CaretOffset"))
-            if tree.call(node, "Text.GetNSelections"):
-                start, end = sorted(tree.bus.call_all(*node, f"{_ATSPI}.Text.GetSelection", "i", 0))
-        return None if start < 0 or _OBJECT in text else FieldText(text, start, end)
+        focus, node = self._tracker.look(window)
+        if not (node and focus.place.is_field) or focus.place is Place.PASSWORD:
+            return None
+        try:
+            with self._tracker.tree() as tree:
+                return atspi_text.read(tree, node, focus.place.is_one_line)
+        except Refused:  # A sheet has the focus, for instance, and none of its cells is open.
+            return None
+
+    def read_again(self, field: FieldText) -> FieldText | None:
+        try:
+            with self._tracker.tree() as tree:
+                return atspi_text.read_again(tree, field)
+        except Refused:
+            return None
 
     def select_text(self, window: Window, start: int, end: int) -> None:
-        with _tree() as tree:
-            if node := tree.focused_field(window):
-                done = tree.call(node, "Text.SetCaretOffset", "i", end)
-                if done and (
-                    start == end or tree.call(node, "Text.AddSelection", "ii", start, end)
-                ):
-                    return
-        raise DesktopError("The application did not let me select the text.")
+        with _plain_errors("The application did not let me select the text."):
+            field = self.focused_text(window)
+            with self._tracker.tree() as tree:
+                if not (field and atspi_text.select(tree, field, start, end)):
+                    raise Refused
+
+    def replace_text(self, field: FieldText, start: int, end: int, new: str) -> None:
+        refusal = "The application did not let me change the text."
+        with _plain_errors(refusal), self._tracker.tree() as tree:
+            atspi_text.edit(tree, field, start, end, new)
 
     def insert_text(self, window: Window, text: str) -> None:
         time.sleep(_KEYS_ARRIVE_SECONDS)
-        field = self.focused_text(window)
-        with _tree() as tree:
-            if not (field and (node := tree.focused_field(window))):
-                raise self.lacks("insert text")
-            tree.call(node, "EditableText.DeleteText", "ii", field.start, field.end)
-            tree.call(node, "EditableText.InsertText", "isi", field.start, text, len(text.encode()))
-            tree.call(node, "Text.SetCaretOffset", "i", field.start + len(text))
+        if not (field := self.focused_text(window)):
+            raise self.lacks("insert text")
+        self.replace_text(field, field.start, field.end, text)
+        self.select_text(window, *[field.start + len(text)] * 2)
 
 
-def _origin(tree: "_Tree", frame: Node, window: Window) -> tuple[int, int]:
+def _origin(tree: Tree, frame: Node, window: Window) -> tuple[int, int]:
     """On Wayland a control knows only its place in the window, which includes any shadow."""
     if window.box is None:
         return 0, 0
@@ -147,107 +203,3 @@ def _label(name: str) -> str:
     first, second = words[: len(words) // 2], words[len(words) // 2 :]
     is_doubled = first != second and [word.replace("_", "") for word in first] == second
     return " ".join(second if is_doubled else words)
-
-
-def _has(states: Sequence[int] | None, state: int) -> bool:
-    return bool(states and states[0] >> state & 1)
-
-
-def _bits(numbers: Sequence[int], words: int) -> list[int]:
-    """A set of numbers as signed 32-bit words."""
-    whole = sum(1 << number for number in numbers).to_bytes(4 * words, "little")
-    return [int.from_bytes(whole[4 * n : 4 * n + 4], "little", signed=True) for n in range(words)]
-
-
-@contextmanager
-def _tree() -> Iterator["_Tree"]:
-    try:
-        if not (address := os.environ.get("AT_SPI_BUS_ADDRESS")):
-            with session_bus() as session:
-                address = session.call("org.a11y.Bus", "/org/a11y/bus", "org.a11y.Bus.GetAddress")
-    except DesktopError as error:
-        raise DesktopError(f"I cannot reach the accessibility bus. {REMEDY}") from error
-    with open_bus(address) as bus:
-        yield _Tree(bus)
-
-
-class _Tree:
-    def __init__(self, bus: SessionBus) -> None:
-        self.bus = bus
-
-    def call(self, node: Node, method: str, signature: str = "", *body: Any) -> Any:
-        return self.bus.call(*node, f"{_ATSPI}.{method}", signature, *body)
-
-    def each(
-        self, nodes: Sequence[Node], method: str, signature: str = "", *body: Any
-    ) -> list[Any]:
-        return self.bus.call_each(nodes, f"{_ATSPI}.{method}", signature, *body)
-
-    def property(self, node: Node, interface: str, name: str) -> Any:
-        return self.bus.call(*node, _GET, "ss", f"{_ATSPI}.{interface}", name)[1]
-
-    def names(self, nodes: Sequence[Node]) -> list[str]:
-        found = self.bus.call_each(nodes, _GET, "ss", f"{_ATSPI}.Accessible", "Name")
-        return [str(each[1]) if each else "" for each in found]
-
-    def count_actions(self, node: Node) -> int:
-        (found,) = self.bus.call_each([node], _GET, "ss", f"{_ATSPI}.Action", "NActions")
-        return int(found[1]) if found else 0
-
-    def children(self, node: Node) -> list[Node]:
-        return list(self.call(node, "Accessible.GetChildren"))
-
-    def frame_of(self, window: Window) -> _Frame:
-        """The window's own frame. A sandboxed application has another pid, and goes by title."""
-        apps, bus = self.children(_REGISTRY), "org.freedesktop.DBus"
-        own = []
-        for app in apps:
-            with suppress(DesktopError):
-                pid = self.bus.call(bus, "/", f"{bus}.GetConnectionUnixProcessID", "s", app[0])
-                own += [app] * (pid == window.pid)
-        for frames in filter(None, self.each(own or apps, "Accessible.GetChildren")):
-            states, roles = (self.each(frames, f"Accessible.Get{it}") for it in ("State", "Role"))
-            facts = list(zip(frames, states, roles, self.names(frames), strict=True))
-            shown = [fact for fact in facts if _has(fact[1], _SHOWING)]
-            popups = [frame for frame, _, role, name in shown if role in _POPUPS and not name]
-            titled = [frame for frame, _, _, name in shown if name and name == window.title]
-            active = [frame for frame, state, _, _ in shown if _has(state, _ACTIVE)]
-            both = [frame for frame in titled if frame in active]
-            if found := both or (own and (active or titled)):
-                return _Frame(found[0], [popup for popup in popups if self.children(popup)])
-        raise DesktopError("This application does not show its controls. Say 'show the grid'.")
-
-    def focused_field(self, window: Window) -> Node | None:
-        nodes = self.find(self.frame_of(window).node, (_FOCUSED, _EDITABLE), [])
-        roles = self.each(nodes, "Accessible.GetRole")
-        return nodes[-1] if nodes and _PASSWORD not in roles else None
-
-    def find(self, root: Node, states: Sequence[int], roles: Sequence[int]) -> list[Node]:
-        """The nodes below the root that have all the states, and one of the roles if any."""
-        by_role = _bits(roles, 5), _ANY if roles else _ALL
-        rule: tuple[Any, ...] = _bits(states, 2), _ALL, {}, _ALL, *by_role, [], _ALL, False
-        query = rule, _IN_ORDER, _MAX_CONTROLS, True
-        try:
-            method = f"{_ATSPI}.Collection.GetMatches"
-            return list(self.bus.call(*root, method, _MATCH, *query, seconds=_SEARCH_SECONDS))
-        except NoAnswer:
-            raise
-        except DesktopError:  # Qt and GTK 4 cannot search, so their trees are walked.
-            return self._walk(root, states, roles)
-
-    def _walk(self, root: Node, states: Sequence[int], roles: Sequence[int]) -> list[Node]:
-        found: list[Node] = []
-        level, walked, shown = [root], 0, _SHOWING
-        while level and walked < _MAX_WALKED:
-            families = filter(None, self.each(level, "Accessible.GetChildren"))
-            nodes = [node for family in families for node in family][: _MAX_WALKED - walked]
-            walked += len(nodes)
-            has = dict(zip(nodes, self.each(nodes, "Accessible.GetState"), strict=True))
-            if level == [root] and not any(_has(each, _SHOWING) for each in has.values()):
-                shown = _VISIBLE  # Early GTK 4 calls only a window showing.
-            level = [node for node in nodes if _has(has[node], shown)]
-            wanted = [state for state in states if state != _SHOWING]
-            fit = [node for node in level if all(_has(has[node], state) for state in wanted)]
-            kinds = zip(fit, self.each(fit, "Accessible.GetRole"), strict=True)
-            found += [node for node, role in kinds if not roles or role in roles]
-        return found[:_MAX_CONTROLS]

@@ -10,6 +10,9 @@ class FieldText:
     start: int  # of the selection; with `end` the same, it is the cursor
     end: int
     knows_cursor: bool = True  # If it does not, the cursor is taken to be at the end.
+    is_part: bool = False  # It is a paragraph, or the stretch of a long text around the cursor.
+    is_editable: bool = False  # `Controls.replace_text` can change it, with no key.
+    handle: Any = field(default=None, compare=False, repr=False)  # The driver's own.
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """What a desktop can do. Whatever a driver does not override reports that it is missing."""
 
+import re
 import shutil
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, TypeAlias
@@ -10,6 +12,7 @@ from typing import Literal, TypeAlias
 from assistant.desktop.apps import App as App
 from assistant.desktop.apps import Window as Window
 from assistant.desktop.controls import Control, FieldText
+from assistant.desktop.focus import Focus
 from assistant.desktop.folders import standard_folders
 from assistant.desktop.keys import Chord
 from assistant.support.children import run_child
@@ -19,6 +22,10 @@ Button: TypeAlias = Literal["left", "middle", "right"]
 Placement: TypeAlias = Literal["maximize", "minimize", "restore", "fullscreen", "left", "right"]
 MediaAction: TypeAlias = Literal["play", "pause", "stop", "toggle", "next", "previous"]
 Box: TypeAlias = tuple[int, int, int, int]  # left, top, width and height, in pixels
+
+# It raises DesktopError if the next key must not be sent. With False, the driver knows that the
+# same window still gets the keys.
+KeyCheck: TypeAlias = Callable[[bool], None]
 
 MAX_PRESSES = 200
 
@@ -90,6 +97,24 @@ class Keyboard(Driver):
 
     def type(self, text: str) -> None:
         raise self.lacks("type")
+
+    def type_keys(self, text: str) -> None:
+        """Press each character's key. Unlike text, a skill's keys may go to a menu or a list."""
+        self.type(text)
+
+    def type_checked(self, text: str, check: KeyCheck, is_field: bool) -> Iterator[str]:
+        """Type a word at a time, with a check before each, and yield each once it is sent.
+
+        `is_field` says that the text is known to go into a text field.
+        """
+        for piece in re.findall(r"\r\n|[\n\t]| *[^ \n\t\r]+| +|\r", text):
+            check(True)
+            self.type(piece)
+            yield piece
+
+    def press_checked(self, keys: str, times: int, check: KeyCheck) -> None:
+        check(True)
+        self.press(keys, times)
 
     def _press(self, chord: Chord, times: int) -> None:
         raise self.lacks("press keys")
@@ -173,12 +198,15 @@ class Programs(Driver):
         start_detached(command)
 
 
-def start_detached(command: Sequence[str], folder: Path | None = None) -> None:
-    """Start a program in the folder, or else in the user's home, and do not wait for it."""
+def start_detached(command: Sequence[str], folder: Path | None = None, watch: float = 0.0) -> None:
+    """Start a program in the folder, or else in the user's home, and do not wait for it.
+
+    If it fails within `watch` seconds, that is reported.
+    """
     if folder and not folder.is_dir():
         raise DesktopError(f"I cannot start {command[0]}: its folder {folder} is missing.")
     try:
-        subprocess.Popen(
+        child = subprocess.Popen(
             command,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
@@ -188,6 +216,9 @@ def start_detached(command: Sequence[str], folder: Path | None = None) -> None:
         )
     except (OSError, ValueError) as error:
         raise DesktopError(f"I cannot start {command[0]}. Check that it is installed.") from error
+    with suppress(subprocess.TimeoutExpired):
+        if watch and child.wait(watch):
+            raise DesktopError(f"{command[0]} failed as it started. Try another application.")
 
 
 class Media(Driver):
@@ -222,13 +253,42 @@ class Controls(Driver):
         """The controls that can be seen and used now, in reading order."""
         raise self.lacks("see the controls")
 
-    def press(self, control: Control) -> None:
-        """Activate it as a click would. A field takes the focus."""
+    def menu_item(self, window: Window, names: Sequence[str]) -> Control | None:
+        """The item with the first of these lower-case names, in any menu of the menu bar."""
+        return None
+
+    def press(self, control: Control) -> bool:
+        """Activate it as a click would, and tell whether the application said that it did.
+
+        A field takes the focus.
+        """
         raise self.lacks("press controls")
+
+    def focus(self, window: Window) -> Focus:
+        """What inside the window would get a key."""
+        return Focus(window)
+
+    def has_focus_moved(self) -> bool:
+        """Whether `focus` might now give another answer than its last. It is quick."""
+        return False
+
+    def watch_focus(self, on_change: Callable[[], None]) -> None:
+        """Have the function called, from any thread, when the focus may have moved."""
+
+    def close(self) -> None:
+        """Stop following the focus."""
 
     def focused_text(self, window: Window) -> FieldText | None:
         """The text of the field that has the focus. A password's is never read."""
         return None
+
+    def read_again(self, field: FieldText) -> FieldText | None:
+        """The text of a field as it is now, whether it still has the focus or not."""
+        return None
+
+    def replace_text(self, field: FieldText, start: int, end: int, new: str) -> None:
+        """Change an editable field with no key, wherever the focus has gone meanwhile."""
+        raise self.lacks("change text")
 
     def select_text(self, window: Window, start: int, end: int) -> None:
         raise self.lacks("select text")
@@ -236,6 +296,24 @@ class Controls(Driver):
     def insert_text(self, window: Window, text: str) -> None:
         """Put text in the focused field, in place of its selection, with no key."""
         raise self.lacks("insert text")
+
+
+class Screen(Driver):
+    """What can take the keys from the window in front. By default, nothing is known of it."""
+
+    def is_locked(self) -> bool:
+        return False
+
+    def has_open_menu(self) -> bool:
+        return False
+
+    def asks_for_password(self, window: Window) -> bool:
+        """Whether it does so in a way that its accessibility tree does not tell."""
+        return False
+
+    def idle_seconds(self) -> float | None:
+        """The time since the last key or movement of the pointer, Harken's own included."""
+        return None
 
 
 class Overlay(Driver):
@@ -263,3 +341,4 @@ class Desktop:
     overlay: Overlay
     media: Media = field(default_factory=Media)
     controls: Controls = field(default_factory=Controls)
+    screen: Screen = field(default_factory=Screen)

@@ -1,7 +1,7 @@
-"""The desktop as a skill sees it: the real drivers, tied to the target of the skill's command."""
+"""The desktop as a skill sees it: the real drivers, behind the guard of the skill's command."""
 
-import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -18,119 +18,160 @@ from assistant.desktop.drivers import (
     Window,
     Windows,
 )
-from assistant.desktop.keys import Chord
-from assistant.desktop.target import Target
+from assistant.desktop.focus import Place
+from assistant.desktop.guard import Guard, Stopped, wait_until
+from assistant.desktop.held import HeldPhrase, TextHeld
+from assistant.desktop.writing import NotTyped, Writer, cause_of
+from assistant.support.errors import DesktopError
 
-# The desktop keeps chords with these modifiers for itself. On a Mac, applications have command.
-_DESKTOP_MODIFIERS = {"alt"} if sys.platform == "darwin" else {"alt", "super"}
-_SWITCHING_KEYS = ("tab", "backtick", "escape", "f4", "space")  # They switch with alt or super.
-
-
-class InputCount:
-    """How often any skill has sent keys or clicks. Each may have moved the cursor in a text."""
-
-    value = 0
+_LONGEST_SHORTCUT = 3  # So few characters with no space, such as "gi", may be a page's own keys.
+_STARTING_SECONDS, _CLOSING_SECONDS, _SWITCHING_SECONDS = 15.0, 2.0, 0.5
 
 
-def guarded(desktop: Desktop, target: Target, inputs: InputCount) -> Desktop:
+def guarded(guard: Guard) -> Desktop:
+    desktop = guard.desktop
     return replace(
         desktop,
-        keyboard=cast(Keyboard, _GuardedKeyboard(desktop.keyboard, target, inputs)),
-        pointer=cast(Pointer, _WatchedPointer(desktop.pointer, target, inputs)),
-        windows=cast(Windows, _WatchedWindows(desktop.windows, target, inputs)),
-        programs=cast(Programs, _WatchedPrograms(desktop.programs, target, inputs)),
-        controls=cast(Controls, _WatchedControls(desktop.controls, target, inputs)),
+        keyboard=cast(Keyboard, _GuardedKeyboard(desktop.keyboard, guard)),
+        pointer=cast(Pointer, _GuardedPointer(desktop.pointer, guard)),
+        windows=cast(Windows, _GuardedWindows(desktop.windows, guard)),
+        programs=cast(Programs, _GuardedPrograms(desktop.programs, guard)),
+        controls=cast(Controls, _GuardedControls(desktop.controls, guard)),
     )
 
 
 class _Proxy:
     """Whatever a subclass does not define goes straight to the driver."""
 
-    def __init__(self, driver: Any, target: Target, inputs: InputCount) -> None:
-        self._driver, self._target, self._inputs = driver, target, inputs
+    def __init__(self, driver: Any, guard: Guard) -> None:
+        self._driver, self._guard, self._target = driver, guard, guard.target
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._driver, name)
 
+    def _act(self, method: str, *values: Any, is_checked: bool = False) -> Any:
+        self._guard.require_unlocked()
+        self._guard.inputs.dictating_into = None
+        result = getattr(self._driver, method)(*values)
+        self._guard.is_unchecked |= not is_checked
+        return result
+
 
 class _GuardedKeyboard(_Proxy):
     def press(self, keys: str, times: int = 1) -> None:
-        chord = Chord.parse(keys)
-        if times <= 0 or chord.keysym.startswith("XF86"):  # Media keys go to no window.
-            self._driver.press(keys, times)
-            return
-        self._driver.prepare(wait=True)
-        self._target.check(chord)
-        self._inputs.value += 1
-        self._driver.press(keys, times)
-        modifiers = set(chord.modifiers)
-        switches = chord.key in _SWITCHING_KEYS and bool(modifiers & {"alt", "super"})
-        if switches or modifiers & _DESKTOP_MODIFIERS:
-            self._target.allow_move(may_lag=switches or "super" in modifiers)
+        self._guard.press(keys, times)
+
+    def type_keys(self, text: str) -> None:
+        Writer(self._guard, self._guard.aim(), anywhere=True).type(text, follows_own_keys=True)
 
     def type(self, text: str) -> None:
-        self._driver.prepare(wait=True)
-        self._target.check(None)
-        self._inputs.value += 1
-        self._driver.type(text)
+        """Text that the focus does not take is held."""
+        guard = self._guard
+        focus = guard.aim()
+        is_shortcut = len(text) <= _LONGEST_SHORTCUT and not any(map(str.isspace, text))
+        if is_shortcut and focus.place is Place.CONTROL:
+            return self.type_keys(text)
+        try:
+            if not (focus.place.takes_text and focus.is_responding):
+                focus = guard.place_for_text()
+            return Writer(guard, focus).type(text, follows_own_keys=True)
+        except Stopped as error:
+            if guard.met_secret:
+                raise
+            guard.inputs.held.add(HeldPhrase(error.rest if isinstance(error, NotTyped) else text))
+            raise TextHeld(cause_of(error)) from error
 
 
-class _WatchedPointer(_Proxy):
+class _GuardedPointer(_Proxy):
     def click(self, button: Button = "left", times: int = 1) -> None:
-        self._inputs.value += 1
-        self._driver.click(button, times)
+        self._act("click", button, times)
+        self._guard.inputs.note(may_move_focus=True)
         self._target.allow_move(may_lag=True)
 
     def hold(self, button: Button = "left", down: bool = True) -> None:
-        self._inputs.value += 1
-        self._driver.hold(button, down)
+        if down:
+            self._act("hold", button, True)
+        else:
+            self._driver.hold(button, False)
+        self._guard.inputs.note(may_move_focus=True)
+        self._guard.inputs.note_button(button, down)
         self._target.allow_move(may_lag=False)
 
+    def scroll(self, right: int, down: int) -> None:
+        self._act("scroll", right, down)
 
-class _WatchedControls(_Proxy):
+
+class _GuardedControls(_Proxy):
+    def all(self, window: Window) -> list[Control]:
+        self._guard.require_unlocked()
+        return list(self._driver.all(window))
+
     def press(self, control: Control) -> None:
+        self._guard.require_unlocked()
         self._target.check(None)
-        self._inputs.value += 1
-        self._driver.press(control)
+        self._guard.before_last_key = self._guard.look()
+        self._guard.is_unchecked |= not self._driver.press(control)
+        self._guard.inputs.note(may_move_focus=True)
+        self._target.may_have_opened_dialog()
         self._target.allow_move(may_lag=True)
 
 
-class _WatchedWindows(_Proxy):
+class _GuardedWindows(_Proxy):
     def focus(self, window: Window) -> None:
-        self._driver.focus(window)
+        self._act("focus", window, is_checked=True)
         self._target.expect_focus(window)
+        self._check(lambda: (w := self._driver.focused()) and w.id == window.id, _SWITCHING_SECONDS)
 
     def close(self, window: Window) -> None:
-        self._driver.close(window)
+        """It returns once the window has gone, or has opened a dialog, or has had its time."""
+        before = {each.id for each in self._driver.all()}
+        self._guard.allow_time(_CLOSING_SECONDS)
+        self._act("close", window, is_checked=True)
         self._target.allow_move(may_lag=True)
 
+        def has_answered() -> bool:
+            now = {each.id for each in self._driver.all()}
+            return window.id not in now or bool(now - before)
+
+        self._check(has_answered, _CLOSING_SECONDS)
+        self._check(lambda: all(each.id != window.id for each in self._driver.all()), 0.0)
+
     def place(self, window: Window, placement: Placement) -> None:
-        self._driver.place(window, placement)
+        self._act("place", window, placement)
         if placement in ("minimize", "restore"):
             self._target.allow_move(may_lag=True)
 
     def go_to_workspace(self, number: int) -> None:
-        self._driver.go_to_workspace(number)
+        self._act("go_to_workspace", number, is_checked=True)
         self._target.allow_move(may_lag=True)
+        self._check(lambda: self._driver.workspace() == number, _SWITCHING_SECONDS)
 
     def send_to_workspace(self, window: Window, number: int) -> None:
-        self._driver.send_to_workspace(window, number)
+        self._act("send_to_workspace", window, number)
         self._target.allow_move(may_lag=True)
 
+    def _check(self, condition: Any, seconds: float) -> None:
+        with suppress(DesktopError):
+            if wait_until(condition, seconds):
+                return
+        self._guard.is_unchecked = True
 
-class _WatchedPrograms(_Proxy):
+
+class _GuardedPrograms(_Proxy):
     def launch(self, command: Sequence[str]) -> None:
-        self._driver.launch(command)
         apps = (app for app in self._driver.installed() if tuple(app.command) == tuple(command))
-        if app := next(apps, None):
+        app = next(apps, None)
+        self._act("launch", command, is_checked=bool(app) and self._target.sees_windows)
+        if app:
+            self._guard.allow_time(_STARTING_SECONDS)
             self._target.expect_application(app)
         else:  # Any other program may well have no window.
             self._target.allow_move(may_lag=False)
 
     def browse(self, address: str) -> None:
-        self._driver.browse(address)
+        self._act("browse", address)
         self._target.expect_other_window("the web page")
 
     def open(self, path: Path) -> None:
-        self._driver.open(path)
+        self._act("open", path)
         self._target.expect_other_window(path.name)

@@ -13,6 +13,7 @@ from assistant.desktop.entries import DesktopEntry, entry_files, read_entries
 from assistant.support.errors import DesktopError
 
 _ACTIVATION_SECONDS = 2.0
+_FAILING_SECONDS = 0.4  # A program that cannot run on this desktop ends within this time.
 # For each terminal: the option that sets its title, and the options that precede a command.
 _TERMINALS = {
     "xdg-terminal-exec": ("", []),
@@ -61,9 +62,8 @@ class FreedesktopPrograms(Programs):
         entry = next((each for each in entries if each.app.command is command), entries[0])
         if entry.bus_name and _activate(entry.bus_name):
             return None
-        return start_detached(
-            _in_terminal(entry.app) if entry.app.in_terminal else command, entry.folder
-        )
+        line = _in_terminal(entry.app) if entry.app.in_terminal else command
+        return start_detached(line, entry.folder, watch=_FAILING_SECONDS)
 
     def _entries(self) -> list[DesktopEntry]:
         """The files are read again only when one of them has changed."""

@@ -13,9 +13,11 @@ from assistant.desktop.drivers import (
     Media,
     MediaAction,
     Programs,
+    Screen,
     Volume,
     tool,
 )
+from assistant.desktop.libraries import library
 from assistant.desktop.macos_keyboard import MacKeyboard
 from assistant.desktop.macos_windows import MacWindows, screen
 from assistant.desktop.native_input import NativePointer
@@ -53,7 +55,18 @@ def extend(desktop: Desktop) -> Desktop:
         volume=MacVolume(),
         overlay=TkOverlay(),
         media=MacMedia(keyboard),
+        screen=MacScreen(),
     )
+
+
+class MacScreen(Screen):
+    name = "Quartz"
+
+    def is_locked(self) -> bool:
+        with suppress(DesktopError):
+            session = library("Quartz").CGSessionCopyCurrentDictionary() or {}
+            return bool(session.get("CGSSessionScreenIsLocked"))
+        return False
 
 
 class MacPrograms(Programs):

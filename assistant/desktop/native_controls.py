@@ -1,12 +1,14 @@
 """Controls and text fields on macOS and Windows. The only module that knows the library xa11y."""
 
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 from assistant.desktop.controls import Control, FieldText
 from assistant.desktop.drivers import Controls, Desktop, Window
+from assistant.desktop.focus import Focus, Place, names_a_secret
 from assistant.desktop.libraries import library
 from assistant.support.errors import DesktopError
 
@@ -15,7 +17,9 @@ _ROLES = {
     **{"menu_item": "item", "list_item": "item", "text_field": "field", "text_area": "field"},
     **{"check_box": "box", "radio_button": "box", "switch": "box"},
 }
-_MAX_WALKED = 3000
+_NO_TEXT = ("button", "link", "tab", "check_box", "radio_button", "switch", "list_item", "list")
+_RAW_ROLES = ("ax_role", "ax_subrole", "atspi_role", "class_name")
+_MAX_WALKED, _MAX_SECONDS, _KEPT_SECONDS = 3000, 2.0, 0.2
 _OFF_SCREEN_PIXELS = -30_000
 
 
@@ -37,6 +41,7 @@ def _xa11y() -> Iterator[Any]:
 
 class NativeControls(Controls):
     name = "xa11y"
+    _last = Focus()
 
     def check(self) -> str:
         with _xa11y() as module:
@@ -50,14 +55,28 @@ class NativeControls(Controls):
                 if each.role in _ROLES and each.enabled and (b := each.bounds)
             ]
 
-    def press(self, control: Control) -> None:
+    def press(self, control: Control) -> bool:
         with _xa11y():
             (control.handle.focus if control.role == "field" else control.handle.press)()
+        return True
+
+    def focus(self, window: Window) -> Focus:
+        """xa11y names no focused element, so the tree is walked, and the answer kept briefly."""
+        if self._last.window == window and time.monotonic() < self._last.seen_at + _KEPT_SECONDS:
+            return self._last
+        place = Place.UNKNOWN
+        with suppress(DesktopError), _xa11y() as module:
+            shown = _visible(module, window)
+            if focused := [each for each in shown if each.focused]:
+                place = _place(next((each for each in focused if each.editable), focused[-1]))
+        self._last = Focus(window, place)
+        return self._last
 
     def focused_text(self, window: Window) -> FieldText | None:
         """xa11y cannot tell where the cursor is."""
         with _xa11y() as module:
-            text = None if (field := _focused(module, window)) is None else field.value or ""
+            field = _focused(module, window)
+            text = None if field is None or _place(field) is Place.PASSWORD else field.value or ""
         return None if text is None else FieldText(text, len(text), len(text), knows_cursor=False)
 
     def select_text(self, window: Window, start: int, end: int) -> None:
@@ -72,14 +91,34 @@ def _role(element: Any) -> str:
     return "menu" if is_in_bar else _ROLES[element.role]
 
 
+def _place(element: Any) -> Place:
+    """xa11y gives a password field the role of any other, and keeps the platform's own aside."""
+    kinds = " ".join(str(element.raw.get(key, "")) for key in _RAW_ROLES).lower()
+    if element.role == "text_field" and (
+        "password" in kinds or "secure" in kinds or names_a_secret(element.name or "")
+    ):
+        return Place.PASSWORD
+    if element.editable:
+        return Place.LINE if element.role in ("text_field", "combo_box") else Place.PROSE
+    if element.role in ("menu", "menu_item"):
+        return Place.MENU
+    return Place.CONTROL if element.role in _NO_TEXT else Place.UNKNOWN
+
+
 def _visible(module: Any, window: Window) -> list[Any]:
     app = module.App.by_pid(window.pid, timeout=0) if window.pid else module.App.foreground()
     frames = app.windows()
     found = [frame for frame in frames if frame.active or frame.name == window.title][:1]
+    deadline = time.monotonic() + _MAX_SECONDS
     for element in found:
-        if len(found) < _MAX_WALKED:
+        # A table's children cannot be counted first, and a sheet has billions.
+        if len(found) < _MAX_WALKED and time.monotonic() < deadline and not _is_sheet(element):
             found += [child for child in element.children() if _is_on_screen(child)]
     return found
+
+
+def _is_sheet(element: Any) -> bool:
+    return bool(element.role == "table" and (element.editable or element.focused))
 
 
 def _is_on_screen(element: Any) -> bool:

@@ -14,7 +14,7 @@ def main() -> None:
     root = tkinter.Tk()
     root.withdraw()
     for x, y, width, height, text in json.loads(sys.stdin.readline()):
-        window = tkinter.Toplevel(root, background="black")
+        window = tkinter.Toplevel(root, class_="harken-overlay", background="black")
         window.overrideredirect(True)
         window.attributes("-topmost", True)
         window.geometry(f"{width}x{height}+{x}+{y}")

@@ -1,6 +1,6 @@
 """A desktop that exists only in memory, for dry runs and the demo. It notes each action."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -12,6 +12,7 @@ from assistant.desktop.drivers import (
     Button,
     Desktop,
     Keyboard,
+    KeyCheck,
     Media,
     MediaAction,
     Overlay,
@@ -53,6 +54,11 @@ class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Medi
 
     def type(self, text: str) -> None:
         self._note(f"type {text}")
+
+    def type_checked(self, text: str, check: KeyCheck, is_field: bool) -> Iterator[str]:
+        check(True)
+        self.type(text)
+        yield text
 
     def _press(self, chord: Chord, times: int) -> None:
         if self._windows and str(chord) == _SAVE_AS:

@@ -104,13 +104,17 @@ class Target:
         """Keys take a command back only in the very window that got it."""
         self.pending, self._has_pressed, self._undoing = None, False, True
 
-    def check(self, chord: Chord | None) -> None:
-        """Make sure that the chord, or text if it is None, will reach the target. Else raise."""
+    def check(self, chord: Chord | None) -> Window | None:
+        """Make sure that the chord, or text if it is None, will reach the target. Else raise.
+
+        It gives the window that will get it.
+        """
         meant = self.window
         focus = self._windows.focused() if self._seen is not None else None
         if focus and focus.own:
             if not self._is_for_harken(chord):
                 self._leave_harken(meant)
+                return self._window
         elif _id(focus) != _id(meant):
             if not (focus and meant and self._is_dialog(focus, meant)):
                 raise DesktopError(
@@ -119,6 +123,10 @@ class Target:
                     else f"The focus moved from {name_of(meant)} to {name_of(focus)}, so I stopped."
                 )
             self._window = focus
+        return focus
+
+    def may_have_opened_dialog(self) -> None:
+        """The command has pressed something, so a new dialog of its application is its own."""
         self._has_pressed = True
 
     @property

@@ -13,6 +13,7 @@ from assistant.desktop.drivers import (
     Media,
     MediaAction,
     Placement,
+    Screen,
     Volume,
     Window,
     half_of,
@@ -30,7 +31,7 @@ _WM_CLOSE, _WM_APPCOMMAND, _GW_OWNER, _VK_MENU, _KEY_UP = 0x10, 0x319, 4, 0x12, 
 _GWL_EXSTYLE, _WS_EX_TOOLWINDOW, _DWMWA_CLOAKED, _NEAREST_MONITOR = -20, 0x80, 14, 2
 _SHOW = {"maximize": 3, "fullscreen": 3, "minimize": 6, "restore": 9}
 _APP_COMMANDS = {"next": 11, "previous": 12, "stop": 13, "toggle": 14, "play": 46, "pause": 47}
-_QUERY_AND_READ = 0x0410
+_QUERY_AND_READ, _DESKTOP_SWITCH = 0x0410, 0x100
 _MAX_APP_ID_LENGTH = 130
 _TERMINAL_CLASSES = ("ConsoleWindowClass", "CASCADIA_HOSTING_WINDOW_CLASS", "mintty")
 _STORE_FRAME_CLASS = "ApplicationFrameWindow"
@@ -48,7 +49,21 @@ def extend(desktop: Desktop) -> Desktop:
         volume=Win32Volume(),
         overlay=TkOverlay(),
         media=Win32Media(),
+        screen=Win32Screen(),
     )
+
+
+class Win32Screen(Screen):
+    name = "Win32"
+
+    def is_locked(self) -> bool:
+        """While Windows asks for the password, input goes to a desktop that others cannot open."""
+        with suppress(DesktopError):
+            try:
+                library("win32service").OpenInputDesktop(0, False, _DESKTOP_SWITCH).CloseDesktop()
+            except library("pywintypes").error:
+                return True
+        return False
 
 
 @contextmanager

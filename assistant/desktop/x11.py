@@ -25,6 +25,7 @@ from assistant.desktop.x11_display import (
     open_display,
 )
 from assistant.desktop.x11_keyboard import X11Keyboard
+from assistant.desktop.x11_screen import X11Screen
 from assistant.support.errors import DesktopError
 
 BUTTON_NUMBERS = {"left": 1, "middle": 2, "right": 3}
@@ -40,7 +41,9 @@ def extend(desktop: Desktop) -> Desktop:
     if not os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
         return desktop  # XWayland would show only some of the windows
     windows = X11Windows(desktop.programs)
-    return replace(desktop, keyboard=X11Keyboard(), pointer=X11Pointer(), windows=windows)
+    return replace(
+        desktop, keyboard=X11Keyboard(), pointer=X11Pointer(), windows=windows, screen=X11Screen()
+    )
 
 
 def wheel_buttons(right: int, down: int) -> list[int]:

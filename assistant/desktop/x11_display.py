@@ -3,7 +3,7 @@
 import os
 import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from assistant.desktop.drivers import Box
@@ -14,6 +14,7 @@ from assistant.support.errors import DesktopError
 KEY_PRESS, KEY_RELEASE, BUTTON_PRESS, BUTTON_RELEASE, MOTION = 2, 3, 4, 5, 6
 CLIENT_MESSAGE = 33
 SUBSTRUCTURE_NOTIFY, _SUBSTRUCTURE_REDIRECT = 1 << 19, 1 << 20
+_INPUT_ONLY, _ASYNC, _ALREADY_GRABBED = 2, 1, 1
 _MAX_PROPERTY_WORDS = 1 << 16
 
 
@@ -24,6 +25,7 @@ class XDisplay:
         self._screen = self.setup.roots[connection.pref_screen]
         self.root: int = self._screen.root
         self._atoms: dict[str, int] = {}
+        self._probe = 0
 
     def extension(self, name: str) -> Any:
         return self.connection(library(f"xcffib.{name}").key)
@@ -57,6 +59,31 @@ class XDisplay:
 
     def active_window(self) -> int:
         return self.number(self.root, "_NET_ACTIVE_WINDOW")
+
+    def grabs(self) -> tuple[bool, bool]:
+        """Whether a program has grabbed the keyboard, and the pointer.
+
+        A grab for a window that is not shown always fails, and so disturbs nothing. The reason
+        that the server gives tells whether another program holds one.
+        """
+        if not self._probe:
+            self._probe = self.connection.generate_id()
+            self.core.CreateWindow(0, self._probe, self.root, 0, 0, 1, 1, 0, _INPUT_ONLY, 0, 0, [])
+        keyboard = self.core.GrabKeyboard(False, self._probe, 0, _ASYNC, _ASYNC)
+        pointer = self.core.GrabPointer(False, self._probe, 0, _ASYNC, _ASYNC, 0, 0, 0)
+        return (
+            keyboard.reply().status == _ALREADY_GRABBED,
+            pointer.reply().status == _ALREADY_GRABBED,
+        )
+
+    def input_focus(self) -> int:
+        return int(self.core.GetInputFocus().reply().focus)
+
+    def is_inside(self, window: int, ancestor: int) -> bool:
+        with suppress(library("xcffib").Error):
+            while window not in (ancestor, self.root, 0, 1):  # 1 is the window under the pointer.
+                window = self.core.QueryTree(window).reply().parent
+        return window == ancestor
 
     def send(self, window: int, name: str, *values: int, to_client: bool = False) -> None:
         """Send a message about a window to the window manager, or to the window's own program."""

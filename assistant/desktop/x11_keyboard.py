@@ -6,13 +6,14 @@ another, and changes only after the program has caught up. (xdotool changes it b
 loses characters.)
 """
 
+import re
 import struct
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from assistant.desktop.drivers import Keyboard
+from assistant.desktop.drivers import MAX_PRESSES, Keyboard, KeyCheck
 from assistant.desktop.keys import Chord
 from assistant.desktop.x11_display import (
     CLIENT_MESSAGE,
@@ -23,6 +24,7 @@ from assistant.desktop.x11_display import (
     check_input,
     open_display,
 )
+from assistant.desktop.x11_screen import KeyGate
 from assistant.desktop.xkb import MODIFIER_KEYSYMS, keysym_named, keysym_typing, typed_keysyms
 from assistant.support.errors import DesktopError
 
@@ -36,6 +38,9 @@ _PING_SECONDS = 3.0
 _CATCH_UP_SECONDS = 0.5  # for a program that answers no ping, such as xterm
 _CAPITALS = {ord(small): ord(small.upper()) for small in "abcdefghijklmnopqrstuvwxyz"}
 _SMALL_LETTERS = {capital: small for small, capital in _CAPITALS.items()}
+# Unicode's keysym for a space types one, but GTK does not take it for the key that presses buttons.
+_SPACE, _TEXT_SPACE, _VOID = 0x20, 0x01000020, 0xFFFFFF
+_CAPITALS[_TEXT_SPACE] = _VOID
 _one_at_a_time = threading.Lock()
 
 
@@ -48,33 +53,54 @@ class X11Keyboard(Keyboard):
         return self.name
 
     def type(self, text: str) -> None:
-        _send(typed_keysyms(text), [])
+        list(_send(typed_keysyms(text), [], None))
 
-    def _press(self, chord: Chord, times: int) -> None:
+    def type_checked(self, text: str, check: KeyCheck, is_field: bool) -> Iterator[str]:
+        keysyms = [_TEXT_SPACE if k == _SPACE and is_field else k for k in typed_keysyms(text)]
+        characters = re.findall(r"\r\n|.", text, re.DOTALL)
+        for _, character in zip(_send(keysyms, [], check), characters, strict=True):
+            yield character
+
+    def press_checked(self, keys: str, times: int, check: KeyCheck) -> None:
+        if times > MAX_PRESSES:
+            self.press(keys, times)  # It raises.
+        self._press(Chord.parse(keys), times, check)
+
+    def _press(self, chord: Chord, times: int, check: KeyCheck | None = None) -> None:
         modifiers = [keysym_named(MODIFIER_KEYSYMS[name]) for name in chord.modifiers]
-        _send([keysym_named(chord.keysym)] * times, modifiers)
+        list(_send([keysym_named(chord.keysym)] * times, modifiers, check))
 
 
-def _send(keysyms: Sequence[int], modifiers: Sequence[int]) -> None:
+def _send(
+    keysyms: Sequence[int], modifiers: Sequence[int], check: KeyCheck | None
+) -> Iterator[int]:
+    """Yield each keysym once it has been sent."""
     with _one_at_a_time, open_display() as display:
-        keymap = _Keymap(display)
+        keymap, gate = _Keymap(display), KeyGate(display, check)
+        if _TEXT_SPACE in keysyms and not keymap.room:
+            keysyms = [_SPACE if keysym == _TEXT_SPACE else keysym for keysym in keysyms]
         with keymap.best_group_for(keysyms):
             held = [keymap.modifier(keysym) for keysym in modifiers]
             while keysyms:
                 count = keymap.make_room_for(keysyms)
                 for keysym in keysyms[:count]:
-                    _tap(display, list(dict.fromkeys([*held, *keymap.strokes[keysym]])))
+                    # Browsers and Qt press a button when a space is let go. With Shift down by
+                    # then, the key that is let go is no space.
+                    late = [keymap.modifier(keysym_named("Shift_L"))] * (keysym == _TEXT_SPACE)
+                    with gate.passed():
+                        _tap(display, list(dict.fromkeys([*held, *keymap.strokes[keysym]])), late)
+                    yield keysym
+                    time.sleep(_KEY_GAP_SECONDS)
                 keysyms = keysyms[count:]
 
 
-def _tap(display: XDisplay, keycodes: Sequence[int]) -> None:
+def _tap(display: XDisplay, keycodes: Sequence[int], late: Sequence[int]) -> None:
     """The presses and releases go out together, so no key stays down if Harken is stopped."""
-    for keycode in keycodes:
+    for keycode in (*keycodes, *late):
         display.fake(KEY_PRESS, keycode)
-    for keycode in reversed(keycodes):
+    for keycode in (*reversed(keycodes), *late):
         display.fake(KEY_RELEASE, keycode)
     display.sync()
-    time.sleep(_KEY_GAP_SECONDS)
 
 
 class _Keymap:
@@ -100,6 +126,11 @@ class _Keymap:
         }
         self._group = 0
         self.strokes: dict[int, tuple[int, ...]] = {}
+
+    @property
+    def room(self) -> int:
+        """How many keysyms can be put on spare keycodes."""
+        return sum(not any(row) for row in self._rows.values()) + len(self._borrowed)
 
     def modifier(self, keysym: int) -> int:
         for keycode, row in self._rows.items():
@@ -148,7 +179,7 @@ class _Keymap:
     def make_room_for(self, keysyms: Sequence[int]) -> int:
         """Put keysyms that the layout lacks on spare keycodes. Returns how many can now be sent."""
         unused = [keycode for keycode, row in reversed(self._rows.items()) if not any(row)]
-        room = len(unused) + len(self._borrowed)
+        room = self.room
         wanted: dict[int, None] = {}
         count = 0
         for keysym in keysyms:

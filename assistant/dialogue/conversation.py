@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from assistant.desktop.drivers import Window
+from assistant.desktop.focus import Focus
+from assistant.desktop.outcome import Outcome
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.doubts import Doubt, words_of
 from assistant.dialogue.feedback import Feedback
@@ -24,13 +25,24 @@ from assistant.recognition.results import (
     Result,
     doubt_reason,
 )
+from assistant.skill_api.holding import dictated_phrase
 from assistant.skill_api.jobs import JobAsked
-from assistant.skill_api.questions import LONG_WAIT_SECONDS, Answer, Question, any_text
+from assistant.skill_api.questions import (
+    LONG_WAIT_SECONDS,
+    Answer,
+    Question,
+    any_text,
+    dictated_text,
+)
 from assistant.skill_api.runner import Exchange, Runner
+from assistant.skill_api.secrecy import PENDING, concealed, without_typing
 from assistant.support.errors import HarkenError
 from assistant.support.units import Floats, Seconds
 
 _MAX_REPEATS = 2  # A question is repeated this often after answers that were not understood.
+_LONGEST_ANSWER_WORDS = (
+    2  # Amid dictation, "yes, please" answers, and a sentence with "yes" is text.
+)
 _LONGEST_COMMAND_SECONDS, _FAINT = 2.5, 0.002
 
 
@@ -68,6 +80,10 @@ class Conversation:
         self._feedback = Feedback(send)
         self._open: _OpenQuestion | None = None
         self._now: Seconds = 0.0
+        self._mode = attention.mode
+        self._types_overtaken = (
+            False  # After "stop dictating", what was said before is still typed.
+        )
 
     @property
     def question(self) -> Question | None:
@@ -91,17 +107,43 @@ class Conversation:
         result: Result,
         samples: Floats,
         now: Seconds,
-        began_in: Window | None = None,
+        began_in: Focus | None = None,
         overtaken: bool = False,
     ) -> None:
-        """Act on speech. `began_in` is the window that had the focus at its start.
+        """Act on speech. `began_in` is the focus at its start.
 
         It is `overtaken` if a mode phrase that came after it has been obeyed already.
         """
         if result.reason == NO_TRANSCRIPT and (lack := self._lack_of_transcriber()):
             result = replace(result, reason=NEEDS_WHISPER)
             self._emit(Replied(lack, aloud=result.addressed, unprompted=True))
-        self._take(result, result.heard or "", samples, now, began_in)
+        if overtaken:
+            self._take_overtaken(result, began_in)
+        else:
+            self._take(result, result.heard or "", samples, now, began_in)
+
+    def is_secret(self, began_in: Focus | None = None) -> bool:
+        """Whether what is said now may be a password."""
+        return (began_in or self._runner.focus).place.is_secret
+
+    def _take_overtaken(self, result: Result, began_in: Focus | None) -> None:
+        """After "cancel" or "go to sleep" nothing more is done, but no dictated word is lost."""
+        exchange = Exchange(result, began_in=began_in, is_secret=self.is_secret(began_in))
+        self._tell_heard(exchange, typed=False, overheard=False)
+        commands = [command for command in result.commands if not self._is_mode_phrase(command)]
+        if commands and self._types_overtaken:
+            return self._runner.carry_out(commands, exchange)
+        is_dropped = commands and not self._runner.hold(commands, exchange, "You stopped me")
+        if is_dropped:
+            self._runner.reply(exchange, "You stopped me, so I left that out.", aloud=False)
+        return self._runner.finish(exchange)
+
+    def _tell_heard(self, exchange: Exchange, typed: bool, overheard: bool) -> None:
+        result = exchange.result
+        shown = concealed(result) if exchange.is_secret else without_typing(result, PENDING)
+        is_dictated = self._attention.mode is Mode.DICTATING and result.heard is not None
+        is_meant = not overheard and (is_dictated or _may_be_meant(result))
+        self._emit(Heard(shown, typed, not overheard, is_meant))
 
     def _take(
         self,
@@ -109,32 +151,35 @@ class Conversation:
         text: str,
         samples: Floats | None,
         now: Seconds,
-        began_in: Window | None,
+        began_in: Focus | None,
     ) -> None:
         """`text` is the user's own words, if they are known. A typed utterance has no samples."""
         self._now, typed = now, samples is None
         if self._open and self._take_whole(self._open.question, result, samples):
             return
         result = self._read_loosely(result, text)
+        # A refusal is looked at by no job, so here the latest focus counts too.
+        is_secret = self.is_secret(began_in) or (self.is_secret() and not result.accepted)
         if not self._open:
-            self._feedback.heard(result, samples if self._settings.learn_from_use else None)
+            may_keep = self._settings.learn_from_use and not is_secret
+            self._feedback.heard(result, samples if may_keep else None)
         overheard = self._attention.needs_name and not (
             result.addressed or result.accepted or self._open
         )
         wording = text if result.reason == REWORDED else ""
-        if readings := () if overheard else self._doubtful_readings(result):
+        if readings := () if overheard or is_secret else self._doubtful_readings(result):
             reason = REWORDED if wording else doubt_reason(readings)
             result = replace(result, accepted=False, commands=(), reason=reason)
             result = replace(result, suggested=readings[0].commands)
-        self._emit(Heard(result, typed, not overheard, not overheard and _may_be_meant(result)))
-        exchange = Exchange(result, began_in=began_in)
+        exchange = Exchange(result, began_in=began_in, is_secret=is_secret)
+        self._tell_heard(exchange, typed, overheard)
         if readings:
             self._ask_about(Doubt(readings, wording=wording), exchange)
         elif result.accepted:
             self._act(result.commands, typed, exchange)
         elif self._open and self._open.question.exclusive and not typed:
             self._repeat_question(self._open, exchange)
-        elif result.addressed and split_words(text) and not self._open:
+        elif result.addressed and split_words(text) and not (self._open or is_secret):
             self._runner.finish(exchange, self._loose.apology(text, self.commands()))
         else:
             self._runner.finish(exchange)
@@ -144,6 +189,9 @@ class Conversation:
         is_plain = result.accepted and not any(c.has_free_text for c in result.commands)
         if is_plain or not text:
             return result
+        is_dictated = result.accepted and dictated_phrase(result.commands[0])
+        if self._open and is_dictated and len(split_words(text)) <= _LONGEST_ANSWER_WORDS:
+            return self._loose.answer(result, text, self.repertoire())
         if self._open and (result.accepted or self._open.question.wants != "answer"):
             return result
         if self._open:
@@ -171,6 +219,10 @@ class Conversation:
         if in_speech and self._open:
             self._open.lapses_at += now - self._now
         self._now = now
+        if self._mode is not self._attention.mode:
+            self._mode = self._attention.mode
+            if self._mode in (Mode.ASLEEP, Mode.MUTED):
+                self._runner.release_buttons()
         if in_speech:
             return
         if self._attention.tick(now, 60 * self._settings.doze_minutes):
@@ -219,6 +271,9 @@ class Conversation:
             return self._runner.finish(exchange, again or "I have not said anything.")
         if self._open and first.grammar in (self._open.question.grammar.source, any_text().source):
             return self._answer(Answer(first, typed), exchange)
+        if self._open and first.grammar == dictated_text(is_announced=False).source:
+            self._runner.hold(commands, exchange, "I am waiting for your answer")
+            return self._runner.finish(exchange)
         asker = self._open.asker if self._open else None
         self.drop_question()
         if isinstance(asker, Doubt) and not self._is_mode_phrase(first):
@@ -239,6 +294,8 @@ class Conversation:
                 for_skills.append(command)
             elif command.intent == "cancel":
                 self._runner.cancel_all()
+                self._runner.release_buttons()
+                self._types_overtaken = False
                 reply, for_skills = "Cancelled." if was_asking else "", []
             else:
                 reply = self._switch_mode(command.intent, exchange, typed)
@@ -249,11 +306,16 @@ class Conversation:
 
     def _switch_mode(self, intent: str, exchange: Exchange, typed: bool) -> str:
         """Return what to say. A spoken reply would hide the first words of a dictation."""
+        self._types_overtaken = intent != "go_to_sleep" and self._attention.mode is Mode.DICTATING
         if intent == "start_dictating":
+            self._types_overtaken = False
+            self._runner.begin_dictating()
             lack = self._lack_of_transcriber()
             if typed or not lack:
                 self._attention.switch(Mode.DICTATING, self._now)
                 self._runner.reply(exchange, "Dictating.", aloud=False)
+            else:
+                exchange.outcome = Outcome.FAILED
             return lack
         if intent == "stop_dictating":
             self._attention.stop_dictating(self._now)
@@ -261,6 +323,8 @@ class Conversation:
         elif intent != "say_again":
             awake = intent == "start_listening"
             self._attention.switch(Mode.AWAKE if awake else Mode.ASLEEP, self._now)
+            if not awake:
+                self._runner.release_buttons()
             return "Listening." if awake else "Asleep."
         return ""
 
@@ -316,7 +380,7 @@ class Conversation:
 
     def _ask_about(self, doubt: Doubt, exchange: Exchange) -> None:
         self._open_question(question := doubt.question(), doubt)
-        self._runner.finish(exchange, question.text)
+        self._runner.finish(exchange, question.text, Outcome.ASKED)
 
     def _act_over_doubt(
         self, doubt: Doubt, commands: Sequence[Command], exchange: Exchange

@@ -1,19 +1,26 @@
 """The skills that type dictated text, and that correct it."""
 
+import time
 from functools import partial
 
+from assistant.desktop.focus import Focus
+from assistant.desktop.guard import Stopped
+from assistant.desktop.held import HeldPhrase, TextHeld
+from assistant.desktop.outcome import Outcome
+from assistant.desktop.target import name_of
+from assistant.desktop.writing import NotTyped, cause_of
 from assistant.dialogue.fields import Field
 from assistant.grammar.passages import Passage
 from assistant.skill_api import questions
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.skill import CoreSkill
-from assistant.support.errors import HarkenError
+from assistant.support.errors import DesktopError, HarkenError
 from assistant.understanding.finding import Span, find_words, other_spellings
 from assistant.understanding.formatting import written
-from assistant.understanding.joining import Surroundings, fit, in_case_of
+from assistant.understanding.joining import Insertion, Surroundings, bare, fit, in_case_of
 
 _CASES = {"capitals": str.upper, "lower_case": str.lower}
-_CHARACTERS_PER_SECOND = 20  # No keyboard driver types more slowly.
+_OWN_INPUT_SECONDS = 0.2
 
 
 def dictation_skills() -> tuple[CoreSkill, CoreSkill]:
@@ -33,16 +40,78 @@ def dictation_skills() -> tuple[CoreSkill, CoreSkill]:
 def dictate(turn: CoreTurn, text: str = "", literal: str = "") -> None:
     """With no text, the command's own words are a spoken mark, such as "new line"."""
     passage = text if isinstance(text, Passage) else Passage(text or turn.text)
-    turn.check_began_here(f"I did not type '{passage}'")
-    field = Field(turn)
-    around = Surroundings(field.before, field.after, field.has_automatic_stop, field.is_terminal)
-    insertion = fit(passage, around, literally=bool(literal))
-    turn.amend({"text": insertion.phrase}, f"dictate {literal} {passage}".replace("  ", " "))
-    if field.is_terminal and "\n" in written(passage) and not literal:
-        turn.show("This may be a terminal, so I typed no new line. Say 'press enter' for one.")
+    held, phrase = turn.guard.inputs.held, HeldPhrase(passage, False, bool(literal))
+    before = set(held.phrases)
+    try:
+        write_phrase(turn, phrase)
+    except TextHeld as error:  # It is no failure, so that "scratch that" means this phrase.
+        added = set(held.phrases) - before
+        turn.on_undo(partial(_unhold, turn, added))
+        turn.note(Outcome.HELD)
+        turn.show(str(error))
+
+
+def _unhold(turn: CoreTurn, phrases: set[HeldPhrase]) -> None:
+    if phrases.isdisjoint(turn.guard.inputs.held.phrases):
+        raise HarkenError("That text is no longer held.")
+    turn.guard.inputs.held.remove(phrases)
+
+
+def write_phrase(
+    turn: CoreTurn, phrase: HeldPhrase, focus: Focus | None = None, is_from_held: bool = False
+) -> None:
+    """Type it at the focus. Whatever of it does not arrive is held, and TextHeld is raised."""
+    try:
+        if not is_from_held:
+            _check_meant_for_here(turn)
+        _write(turn, phrase, Field(turn, focus), is_from_held)
+    except DesktopError as error:
+        if turn.is_secret and not is_from_held:
+            raise HarkenError(f"{cause_of(error)}, so I did not type it. Say it again.") from error
+        rest = HeldPhrase(error.rest) if isinstance(error, NotTyped) else phrase
+        if isinstance(error, NotTyped) and error.is_whole:
+            rest = phrase
+        turn.guard.inputs.held.add(rest, first=is_from_held)
+        raise TextHeld(cause_of(error)) from error
+
+
+def _check_meant_for_here(turn: CoreTurn) -> None:
+    """A window that has taken the focus between two phrases, unasked, does not get the second."""
+    turn.check_began_here()
+    inputs, idle = turn.guard.inputs, turn.guard.desktop.screen.idle_seconds()
+    if idle is not None and idle < time.monotonic() - inputs.last_sent - _OWN_INPUT_SECONDS:
+        inputs.dictating_into = None  # Someone has used the keyboard or the pointer.
+    before, now = inputs.dictating_into, turn.window
+    if before and turn.is_in_dictation_mode and before.id != (now and now.id):
+        raise Stopped(f"The focus moved from {name_of(before)} to {name_of(now)}")
+
+
+def _write(turn: CoreTurn, phrase: HeldPhrase, field: Field, is_from_held: bool) -> None:
+    if turn.is_secret and not field.place.is_secret:
+        raise Stopped("The password field has lost the focus")
+    passage = phrase.text if isinstance(phrase.text, Passage) else Passage(phrase.text)
+    if turn.guard.inputs.held.phrases and not is_from_held and passage.is_spoken:
+        passage = Passage(passage).spoken(passage.ending)  # It goes on from a phrase that is held.
+    is_one_line = field.is_terminal or field.place.is_one_line
+    if field.place.is_secret:
+        insertion = Insertion(bare(passage, phrase.literally or phrase.is_exact))
+    elif phrase.is_exact:
+        insertion = Insertion(passage.replace("\n", " ") if is_one_line else str(passage))
+    else:
+        around = Surroundings(
+            field.before, field.after, field.has_automatic_stop, field.is_terminal, is_one_line
+        )
+        insertion = fit(passage, around, phrase.literally)
+    literal = "literally " * phrase.literally
+    if not is_from_held:
+        turn.amend({"text": insertion.phrase}, f"dictate {literal}{passage}")
+    if is_one_line and "\n" in written(passage) and not phrase.literally:
+        where = "may be a terminal" if field.is_terminal else "field has one line"
+        turn.show(f"This {where}, so I typed no new line. Say 'press enter' for one.")
     if insertion.text:
-        turn.allow_time(len(insertion.text) / _CHARACTERS_PER_SECOND)
         start, end = field.selection
+        if turn.is_in_dictation_mode:
+            turn.guard.inputs.dictating_into = turn.window
         _edit(turn, field, (start - insertion.takes_back_stop, end), insertion.text)
         field.remember(insertion.phrase, insertion.has_automatic_stop)
 
@@ -50,6 +119,7 @@ def dictate(turn: CoreTurn, text: str = "", literal: str = "") -> None:
 async def scratch(turn: CoreTurn) -> None:
     """A spoken reply would get in the way of the next phrase."""
     if not await turn.undo():
+        turn.note(Outcome.FAILED)
         turn.show("I cannot take that back." if turn.history else "There is nothing to scratch.")
 
 
@@ -110,7 +180,7 @@ async def correct_text(turn: CoreTurn, text: str = "") -> None:
 
 
 def _find(turn: CoreTurn, field: Field, words: str) -> Span:
-    turn.check_began_here("I changed nothing")
+    turn.check_began_here()
     _require_text(field)
     if span := find_words(field.text, field.selection[1], written(words), turn.lexicon):
         return span
@@ -131,6 +201,8 @@ def _that(field: Field) -> Span:
 
 
 def _require_text(field: Field) -> None:
+    if field.place.is_secret:
+        raise HarkenError("I do not read a password field. Say 'select all', and begin again.")
     if not (field.text or field.is_real):
         raise HarkenError(
             "I cannot read the text here, or be sure where the cursor is. "
@@ -139,7 +211,8 @@ def _require_text(field: Field) -> None:
 
 
 def _replacement(field: Field, span: Span, new: str) -> str:
-    text = fit(Passage(written(new)), Surroundings(is_terminal=field.is_terminal), True).phrase
+    around = Surroundings(is_terminal=field.is_terminal, is_one_line=field.place.is_one_line)
+    text = fit(Passage(written(new)), around, True).phrase
     is_typed = isinstance(new, Passage) and not new.is_spoken
     return text if is_typed else in_case_of(field.text[span[0] : span[1]], text)
 
@@ -162,9 +235,14 @@ def _correct(turn: CoreTurn, field: Field, span: Span, new: str) -> None:
     (start, end), cursor = span, field.selection[1]
     old, phrase, had_stop = field.text[start:end], field.last_phrase, field.has_automatic_stop
     phrase_start = field.text.rfind(phrase, 0, cursor + len(phrase))
-    _edit(turn, field, span, new)
+    try:
+        _edit(turn, field, span, new)
+    except NotTyped as error:  # The old words are selected or gone, so the new ones belong there.
+        turn.guard.inputs.held.add(HeldPhrase(error.rest))
+        raise TextHeld(error.cause) from error
     cursor = cursor if cursor <= start else max(cursor, end) + len(new) - len(old)
-    field.select(cursor, cursor)
+    if "\n" not in new or not field.is_part:  # A new paragraph counts its places anew.
+        field.select(cursor, cursor)
     if phrase and 0 <= phrase_start <= start + 1 and end <= phrase_start + len(phrase):
         phrase = field.text[phrase_start : phrase_start + len(phrase) + len(new) - len(old)]
     field.remember(phrase, had_stop and phrase.endswith("."))
@@ -173,7 +251,10 @@ def _correct(turn: CoreTurn, field: Field, span: Span, new: str) -> None:
 def _edit(turn: CoreTurn, field: Field, span: Span, new: str) -> None:
     start, end = span
     back = partial(_take_back, turn, field.text[:start], field.text[start:end], new)
-    turn.on_undo(partial(back, field.last_phrase, field.has_automatic_stop))
+    if field.place.is_secret:  # Nothing that is kept may hold the password.
+        turn.on_undo(partial(turn.desktop.keyboard.press, "backspace", len(new)))
+    elif not (span == field.selection and field.has_unread_selection):
+        turn.on_undo(partial(back, field.last_phrase, field.has_automatic_stop))
     field.replace(start, end, new)
 
 

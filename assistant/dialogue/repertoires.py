@@ -11,7 +11,7 @@ from assistant.grammar.typed import interpret_typed, why_not
 from assistant.lexicon.words import split_words
 from assistant.messages.events import Mode
 from assistant.recognition.results import Result
-from assistant.skill_api.questions import Question, any_text
+from assistant.skill_api.questions import Question, any_text, dictated_text
 from assistant.skill_api.runner import Runner
 
 _repertoire = lru_cache(maxsize=32)(Repertoire)  # Each keeps its compiled graph.
@@ -25,7 +25,7 @@ class Repertoires:
 
     def commands(self, needs_name: bool = False) -> Repertoire:
         """What may be typed, or said when awake, if no question is open."""
-        grammars = self._runner.catalogue.active(self._runner.focus)
+        grammars = self._runner.catalogue.active(self._runner.focus.window)
         return _repertoire(grammars, True, self.name, needs_name, True)
 
     def listened_for(self, question: Question | None) -> Repertoire:
@@ -34,6 +34,14 @@ class Repertoires:
             return _repertoire(
                 (question.grammar, catalogue.modes, any_text()), False, (), False, False
             )
+        if question and question.wants == "answer" and not question.free_text:
+            # Words that are dictated meanwhile must be heard, so that they can be held.
+            if attention.mode is Mode.DICTATING:
+                grammars = question.grammar, catalogue.modes, dictated_text(is_announced=False)
+                return _repertoire(grammars, False, (), False, False)
+            if question.exclusive:
+                grammars = question.grammar, catalogue.modes, dictated_text(is_announced=True)
+                return _repertoire(grammars, False, self.name, False, True)
         if question:
             others = (catalogue.modes,) if question.exclusive else self.commands().grammars
             return _repertoire((question.grammar, *others), False, self.name, False, True)

@@ -86,7 +86,7 @@ class LooseWording:
         catalogue = self._runner.catalogue
         if command.grammar == catalogue.modes.source:
             return command.intent in ("cancel", "go_to_sleep", "say_again", "stop_dictating")
-        found = catalogue.handler(command, self._runner.focus)
+        found = catalogue.handler(command, self._runner.focus.window)
         return bool(found and found[1].is_safe(command))
 
 

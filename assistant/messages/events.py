@@ -6,6 +6,7 @@ from datetime import date
 from enum import StrEnum
 from typing import TypeAlias
 
+from assistant.desktop.outcome import Outcome
 from assistant.phonetics.assessment import Assessment
 from assistant.profiles.profile import Word
 from assistant.profiles.settings import Settings
@@ -36,7 +37,10 @@ class PartlyHeard(Event):
 
 @dataclass(frozen=True)
 class Heard(Event):
-    """An utterance has been recognised or typed. Nothing has been done about it yet."""
+    """An utterance has been recognised or typed. Nothing has been done about it yet.
+
+    What it would type is masked, since only its command can tell whether that is a password.
+    """
 
     result: Result
     typed: bool
@@ -59,6 +63,16 @@ class Finished(Event):
 
     result: Result
     replies: tuple[str, ...]
+    outcome: Outcome = Outcome.DONE
+    is_secret: bool = False  # It was said to a password field, and the result is concealed.
+
+
+@dataclass(frozen=True)
+class Holding(Event):
+    """The text that waits for "type it here" or "drop it". A locked screen is shown none."""
+
+    text: str
+    is_locked: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from assistant.grammar.grammar import Grammar
 from assistant.grammar.lists import LiveList
 from assistant.grammar.meaning import Command
 from assistant.lexicon.lexicon import Lexicon
-from assistant.skill_api.skill import Handler, LoadedSkill
+from assistant.skill_api.skill import CoreSkill, Handler, LoadedSkill
 
 _WHILE_DICTATING = ("dictating.lark", "dictation.lark", "keys.lark")
 _MAX_WARNINGS = 5  # A large dictionary may have hundreds. `harken grammar check` shows them all.
@@ -47,7 +47,13 @@ class Catalogue:
     def dictating(self) -> tuple[Grammar, ...]:
         """The grammars of the dictation mode: the mode phrases, any text, and editing."""
         by_file = {Path(loaded.skill.grammar).name: loaded.grammar for loaded in self.skills}
-        return (self.modes, *(by_file[name] for name in _WHILE_DICTATING if name in by_file))
+        held = (loaded.grammar for loaded in self.held_text_skills() if loaded.skill.active)
+        return (self.modes, *held, *(by_file[name] for name in _WHILE_DICTATING if name in by_file))
+
+    def held_text_skills(self) -> list[LoadedSkill]:
+        return [
+            s for s in self.skills if isinstance(s.skill, CoreSkill) and s.skill.follows_held_text
+        ]
 
     def live_lists(self) -> list[LiveList]:
         grammars = (*self.plain_grammars, *(loaded.grammar for loaded in self.skills))

@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from assistant.desktop.focus import Focus
+from assistant.desktop.guard import Guard, Stopped
+from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import name_of
 from assistant.grammar.grammar import Grammar
 from assistant.grammar.lists import LiveList
@@ -17,7 +20,6 @@ from assistant.recognition.bundle import ModelBundle
 from assistant.skill_api.jobs import PATIENCE_SECONDS, JobAmended
 from assistant.skill_api.questions import Answer, Question
 from assistant.skill_api.turn import Turn
-from assistant.support.errors import HarkenError
 from assistant.support.units import Floats, Seconds
 
 _COMPILING_SECONDS = 90.0
@@ -59,24 +61,32 @@ class CoreTurn(Turn):
         await self.run(text)
 
     @property
-    def inputs_sent(self) -> int:
-        return self._services.inputs.value
+    def guard(self) -> Guard:
+        return self._execution.guard
+
+    @property
+    def is_secret(self) -> bool:
+        """Whether the utterance was said to a password field."""
+        return self._job.is_secret
+
+    @property
+    def is_in_dictation_mode(self) -> bool:
+        return self._execution.skill.skill.grammar == "dictating.lark"
+
+    def note(self, outcome: Outcome) -> None:
+        self._job.note(outcome)
 
     def may_be_terminal(self) -> bool:
         """Where windows cannot be seen, any may be one."""
         window = self.window
         return window.kind == "terminal" if window else not self._execution.target.sees_windows
 
-    def check_focus(self) -> None:
-        """Make sure of the window as a key press would, before acting on it in another way."""
-        self._execution.target.check(None)
-
-    def check_began_here(self, consequence: str) -> None:
+    def check_began_here(self) -> None:
         """Raise if the utterance began in another window, unless its own commands moved on."""
         began_in, now = self._job.began_in, self.window
-        if began_in and self._job.commands_begun == 1 and began_in.id != (now.id if now else None):
-            moved = f"from {name_of(began_in)} to {name_of(now)}"
-            raise HarkenError(f"The focus moved {moved} while you spoke, so {consequence}.")
+        if began_in and self._job.commands_begun == 1 and began_in.is_elsewhere_than(Focus(now)):
+            moved = f"from {name_of(began_in.window)} to {name_of(now)}"
+            raise Stopped(f"The focus moved {moved} while you spoke")
 
     def amend(self, slots: Mapping[str, Value], text: str) -> None:
         """Report other slots in the utterance's result, and give macros another text."""

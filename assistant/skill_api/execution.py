@@ -3,17 +3,24 @@
 import inspect
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from assistant.desktop.drivers import Window
+from assistant.desktop.focus import Focus, Place
+from assistant.desktop.guard import LOCKED, Guard
+from assistant.desktop.held import ADVICE
+from assistant.desktop.looking import look
+from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import Target, name_of
 from assistant.grammar.meaning import Command
 from assistant.grammar.repertoire import Repertoire
 from assistant.grammar.typed import understand
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.core_turn import CoreTurn
-from assistant.skill_api.jobs import Cancelled, Job
+from assistant.skill_api.holding import hold_dictated
+from assistant.skill_api.jobs import PATIENCE_SECONDS, Cancelled, Job, Schedule
+from assistant.skill_api.secrecy import HIDDEN, types_characters
 from assistant.skill_api.services import HistoryEntry
 from assistant.skill_api.skill import CoreSkill, LoadedSkill
 from assistant.skill_api.turn import Turn
@@ -21,6 +28,7 @@ from assistant.support.errors import HarkenError
 
 _MAX_NESTING = 8
 _HISTORY_LENGTH = 1000
+_LOCKED_RETRY_SECONDS = 3.0
 
 
 @dataclass
@@ -34,13 +42,31 @@ class Execution:
     nesting: int = 0
     covers: bool = True  # In a macro, this command stands for the commands that it runs.
     declined: bool = False  # Its last question was a confirmation, and the user said no.
+    when_locked: bool = False
+    guard: Guard = field(init=False)
+
+    def __post_init__(self) -> None:
+        services = self.job.services
+        self.guard = Guard(
+            services.desktop,
+            self.target,
+            services.inputs,
+            lambda: self.job.is_cancelled,
+            lambda seconds: self.job.begin_step(patience=PATIENCE_SECONDS + seconds),
+            self.when_locked,
+        )
 
     def turn(self) -> Turn:
         return (CoreTurn if isinstance(self.skill.skill, CoreSkill) else Turn)(self)
 
     async def call(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
-        if inspect.isawaitable(result := function(*args, **kwargs)):
-            await result
+        self.guard.is_unchecked = False
+        try:
+            if inspect.isawaitable(result := function(*args, **kwargs)):
+                await result
+        finally:
+            outcome = Outcome.SENT if self.guard.is_unchecked else Outcome.DONE
+            self.job.note(outcome, self.guard.met_secret)
 
     def understand(self, text: str) -> list[Command]:
         focus = new_target(self.job).window
@@ -75,9 +101,20 @@ def new_target(job: Job) -> Target:
 
 
 async def perform_all(commands: Sequence[Command], job: Job) -> None:
-    """The commands of one utterance. If one fails, the rest are dropped."""
-    for command in commands:
-        await perform(job, command)
+    """The commands of one utterance. If one fails, the rest are dropped, but for their text."""
+    for place, command in enumerate(commands):
+        handled = job.handlers_called
+        try:
+            await perform(job, command)
+        except BaseException as error:
+            left = commands[place + (job.handlers_called > handled) :]
+            if job.is_secret or not hold_dictated(left, job.services.inputs.held):
+                raise
+            if not isinstance(error, Cancelled):
+                job.report(error, quiet=False)
+            job.note(Outcome.HELD)
+            job.reply(f"I am holding the text. {ADVICE}", aloud=False)
+            return
 
 
 async def perform(job: Job, command: Command, caller: Execution | None = None) -> None:
@@ -87,44 +124,62 @@ async def perform(job: Job, command: Command, caller: Execution | None = None) -
     target = _next_target(job)
     job.commands_begun += 1
     job.stop_if_cancelled()  # The user may have cancelled during the wait for a window.
+    is_locked = _note_secrets(job, command, target)
     command = _for_window(job.catalogue, command, target.window)
     if not (found := job.catalogue.handler(command, target.window)):
         return
     skill, handler = found
+    if is_locked and not handler.when_locked:
+        raise HarkenError(f"{LOCKED}. Spell your password, and say 'press enter'.")
     if not skill.suits(target.window) and target.window and target.window.kind:
         raise _not_here(command, target.window)
     target.confined = bool(skill.skill.apps)
-    entry = HistoryEntry(command, job.id)
+    entry = HistoryEntry(command, job.id, repeats=handler.repeats)
     if caller:
         entry.depth, entry.covered = caller.entry.depth + 1, caller.covers
     nesting = caller.nesting + 1 if caller else 0
-    execution = Execution(job, skill, target, entry, nesting, handler.remembered or entry.covered)
+    covers = handler.remembered or entry.covered
+    execution = Execution(
+        job, skill, target, entry, nesting, covers, when_locked=handler.when_locked
+    )
     turn = execution.turn()
     job.begin_step(handler.function)
     slots = {name: value for name, value in command.slots.items() if handler.takes(name)}
     for name in (name for name in handler.required_slots if name not in slots):
         answer = await turn.ask(f"Which {name.replace('_', ' ')}?", name)
         slots[name] = [answer] if skill.grammar.intents[command.intent].get(name) else answer
+    job.handlers_called += 1
     try:
         await execution.call(handler.function, turn, **slots)
     finally:
         job.focus_change = target.pending
     job.declined |= execution.declined
+    if job.is_secret and types_characters(command):
+        entry.command, entry.is_secret = replace(command, slots={}, text=HIDDEN), True
     if handler.remembered:
+        entry.timestamp = job.services.clock.timestamp
         job.services.history.append(entry)
         del job.services.history[:-_HISTORY_LENGTH]
 
 
 async def call_with_turn(skill: LoadedSkill, function: Callable[..., Any], job: Job) -> None:
-    """Call a function that no command stands behind, such as one given to `Turn.later`."""
+    """Call a function that no command stands behind, such as one given to `Turn.later`.
+
+    It waits until the screen is unlocked, unless its skill has commands for a locked one.
+    """
+    services = job.services
+    is_allowed = any(handler.when_locked for handler in skill.handlers.values())
+    if not is_allowed and services.desktop.screen.is_locked():
+        due = services.clock.timestamp + _LOCKED_RETRY_SECONDS
+        return services.send(Schedule(job.id, due, skill, function))
     job.begin_step(function)
-    await _call_unprompted(job, skill, function, new_target(job))
+    return await _call_unprompted(job, skill, function, new_target(job))
 
 
-async def refresh(skipped: Collection[str], focus: Future[Window | None], job: Job) -> None:
-    """Find the window that keys would go to, and then let the skills update their lists."""
+async def refresh(skipped: Collection[str], focus: Future[Focus], job: Job) -> None:
+    """Look at the focus, and then let the skills update their lists."""
     target = new_target(job)
-    focus.set_result(target.window)
+    focus.set_result(look(job.services.desktop, target.window))
     await refresh_lists(job, target, skipped)
 
 
@@ -146,6 +201,18 @@ async def _call_unprompted(
 ) -> None:
     execution = Execution(job, skill, target, HistoryEntry(Command(""), job.id))
     await execution.call(function, execution.turn())
+
+
+def _note_secrets(job: Job, command: Command, target: Target) -> bool:
+    """Tell whether the screen is locked. Words are concealed before anything can repeat them."""
+    desktop, began_in = job.services.desktop, job.began_in
+    if not types_characters(command):
+        return desktop.screen.is_locked()
+    focus = look(desktop, target.window)
+    # A phrase that was begun in a document is no password, wherever the focus has gone since.
+    has_moved = began_in and job.commands_begun == 1 and began_in.is_elsewhere_than(focus)
+    job.note(is_secret=focus.place.is_secret and not (has_moved and command.has_free_text))
+    return focus.place is Place.LOCKED
 
 
 def _stop_if_unwanted(job: Job) -> None:

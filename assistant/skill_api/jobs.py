@@ -10,7 +10,9 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
-from assistant.desktop.drivers import Window
+from assistant.desktop.focus import Focus
+from assistant.desktop.held import TextHeld
+from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import FocusChange, OwnKeys
 from assistant.grammar.meaning import Command
 from assistant.grammar.values import Value
@@ -61,6 +63,17 @@ class JobAmended(JobRequest):
 
 
 @dataclass(frozen=True)
+class JobNoted(JobRequest):
+    outcome: Outcome
+    is_secret: bool = False  # The utterance has met a password field, or a locked screen.
+
+
+@dataclass(frozen=True)
+class FocusMoved(JobRequest):
+    """It belongs to no job, and only wakes the engine."""
+
+
+@dataclass(frozen=True)
 class JobFailed(JobRequest):
     problem: str
 
@@ -90,14 +103,15 @@ class Job:
         own_keys: OwnKeys,
         quiet: bool,
         focus_change: FocusChange | None,
-        began_in: Window | None,
+        began_in: Focus | None,
     ) -> None:
         """The failures of a `quiet` job are shown, but not spoken."""
         self.id, self.services, self.catalogue = job_id, services, catalogue
         self.own_keys, self._quiet = own_keys, quiet
         self.focus_change = focus_change  # The command before has left this unfinished.
-        self.began_in = began_in  # It had the focus when the user began to speak.
-        self.commands_begun = 0
+        self.began_in = began_in  # It is the focus at the time that the user began to speak.
+        self.commands_begun = self.handlers_called = 0
+        self.is_secret = bool(began_in and began_in.place.is_secret)
         self.declined = False  # The user said no to the last command.
         self._source, self._patience = "", PATIENCE_SECONDS
         self._cancelled = threading.Event()
@@ -109,6 +123,15 @@ class Job:
     def cancel(self) -> None:
         """Let no further command of this job begin."""
         self._cancelled.set()
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
+    def note(self, outcome: Outcome = Outcome.DONE, is_secret: bool = False) -> None:
+        self.is_secret |= is_secret
+        if outcome is not Outcome.DONE or is_secret:
+            self.services.send(JobNoted(self.id, outcome, is_secret))
 
     def stop_if_cancelled(self) -> None:
         if self._cancelled.is_set():
@@ -136,9 +159,11 @@ class Job:
 
     def report(self, error: BaseException, quiet: bool) -> None:
         """A HarkenError is meant for the user. Any other is a fault in the skill."""
+        is_held = isinstance(error, TextHeld)
+        self.note(Outcome.HELD if is_held else Outcome.FAILED)
         if isinstance(error, HarkenError) and not isinstance(error, GrammarError):
-            if not quiet:
-                self.reply(str(error), aloud=True)
+            if not quiet:  # A spoken reply would get in the way of the next dictated phrase.
+                self.reply(str(error), aloud=not is_held)
             elif not isinstance(error, DesktopError):  # A command that needs it will report it.
                 self.services.send(JobFailed(self.id, str(error)))
             return
@@ -151,7 +176,7 @@ class Job:
             try:
                 await work(self)
             except (Cancelled, asyncio.CancelledError):
-                pass
+                self.note(Outcome.FAILED)
             except BaseException as error:
                 self.report(error, self._quiet)
 

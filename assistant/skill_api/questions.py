@@ -111,6 +111,12 @@ def any_text() -> Grammar:
     return _fixed_grammar(_ANY_TEXT, "<any text>")
 
 
+def dictated_text(is_announced: bool) -> Grammar:
+    """It is listened for beside a question's answers. Outside the mode, "dictate" comes first."""
+    opening = '"dictate" ' * is_announced
+    return _fixed_grammar(f"%import spoken.text\nstart: {opening}text -> dictate", "<dictated>")
+
+
 def correction(old: str, choices: Sequence[str]) -> Question:
     """The choices may all sound alike, so they are shown, and are chosen by number."""
     numbered = {" ".join(number_words(n)): choice for n, choice in enumerate(choices, 1)}

@@ -7,31 +7,39 @@ import math
 import time
 from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
-from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
 
-from assistant.desktop.drivers import Window
+from assistant.desktop.focus import Focus, Place
+from assistant.desktop.held import ADVICE
+from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import FocusChange, OwnKeys
 from assistant.grammar.meaning import Command
-from assistant.messages.events import Finished, Notice, Replied, View
+from assistant.messages.events import Finished, Holding, Notice, Replied, View
 from assistant.recognition.results import Result
 from assistant.skill_api import execution, jobs
 from assistant.skill_api.appointments import Appointments
 from assistant.skill_api.catalogue import Catalogue
+from assistant.skill_api.holding import hold_dictated
 from assistant.skill_api.jobs import (
+    FocusMoved,
     Job,
     JobAmended,
     JobAsked,
     JobEnded,
     JobFailed,
+    JobNoted,
     JobReplied,
     JobRequest,
     Schedule,
     StepBegan,
 )
+from assistant.skill_api.secrecy import PENDING, concealed, without_typing
 from assistant.skill_api.services import SkillServices
+from assistant.skill_api.sight import Sight
+from assistant.support.errors import HarkenError
 from assistant.support.storage import Store
 from assistant.support.units import Seconds
 
@@ -42,7 +50,9 @@ class Exchange:
 
     result: Result
     replies: list[str] = field(default_factory=list)
-    began_in: Window | None = None  # It had the focus when the user began to speak.
+    began_in: Focus | None = None  # It is the focus at the time that the user began to speak.
+    outcome: Outcome = Outcome.DONE
+    is_secret: bool = False
 
 
 @dataclass(eq=False)
@@ -54,6 +64,7 @@ class _Record:
     work: Callable[[Job], Awaitable[None]]
     exchange: Exchange | None = None
     quiet: bool = False
+    commands: Sequence[Command] = ()
     job: Job | None = None  # It is made when the job's turn comes.
     step: StepBegan | None = None
     deadline: float = math.inf
@@ -80,11 +91,13 @@ class Runner:
         self._background: set[_Record] = set()
         self._refresher: _Record | None = None
         self._refresh_again = False
-        self._focus: Window | None = None
-        self._next_focus: Future[Window | None] = Future()
+        wake = partial(services.send, FocusMoved(0)) if services.clock.real_time else None
+        self._sight = Sight(services.desktop, wake)
+        self._holding = Holding("")
         self._hung: dict[int, str] = {}  # The refresh function that each overdue job is stuck in.
         self._appointments = Appointments(services.clock)
         self._reported: deque[str] = deque(maxlen=20)
+        self.release_buttons()  # Harken may have been killed while it held one down.
 
     @property
     def catalogue(self) -> Catalogue:
@@ -100,11 +113,9 @@ class Runner:
         return self._refresher is not None
 
     @property
-    def focus(self) -> Window | None:
-        """The window that keys would go to, as the latest refresh found it."""
-        if self._next_focus.done():
-            self._focus = self._next_focus.result()
-        return self._focus
+    def focus(self) -> Focus:
+        """What would get a key, as it was last seen."""
+        return self._sight.focus
 
     def use_catalogue(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
@@ -115,8 +126,42 @@ class Runner:
 
     def carry_out(self, commands: Sequence[Command], exchange: Exchange) -> None:
         work = partial(execution.perform_all, commands)
-        self._waiting.append(_Record(next(self._ids), exchange.result.text, work, exchange))
+        title = without_typing(exchange.result, PENDING).text
+        self._waiting.append(_Record(next(self._ids), title, work, exchange, commands=commands))
         self._advance()
+
+    def hold(self, commands: Sequence[Command], exchange: Exchange, cause: str) -> bool:
+        """Keep the dictated text of commands that are not carried out. Tell if there was any."""
+        exchange.outcome = Outcome.FAILED
+        try:
+            if exchange.is_secret or not hold_dictated(commands, self._services.inputs.held):
+                return False
+        except HarkenError as error:
+            self.reply(exchange, str(error))
+        else:
+            exchange.outcome = Outcome.HELD
+            self.reply(exchange, f"{cause}, so I am holding the text. {ADVICE}", aloud=False)
+        return True
+
+    def begin_dictating(self) -> None:
+        self._services.inputs.dictating_into = None
+
+    def release_buttons(self) -> None:
+        inputs, pointer = self._services.inputs, self._services.desktop.pointer
+
+        async def release(_job: Job) -> None:
+            inputs.release_buttons(pointer)
+
+        if inputs.buttons_down:
+            self._start_in_background("letting go of the button", release, quiet=True)
+
+    def close(self) -> None:
+        services = self._services
+        for record in self._records.values():
+            record.cancel()
+        self._sight.close()
+        services.inputs.release_buttons(services.desktop.pointer)
+        services.desktop.controls.close()
 
     def store(self, name: str) -> Store:
         return self._services.store(name)
@@ -142,28 +187,37 @@ class Runner:
         if self._front:
             self._front.cancel()
         while self._waiting:
-            self._close_exchange(self._waiting.popleft())
+            if (record := self._waiting.popleft()).exchange:
+                self.hold(record.commands, record.exchange, "You cancelled")
+            self._close_exchange(record)
 
     def reply(self, exchange: Exchange, text: str, aloud: bool = True) -> None:
         exchange.replies.append(text)
         self._say(Replied(text, aloud))
 
-    def finish(self, exchange: Exchange, reply: str = "") -> None:
+    def finish(self, exchange: Exchange, reply: str = "", outcome: Outcome = Outcome.DONE) -> None:
         if reply:
             self.reply(exchange, reply)
-        self._emit(Finished(exchange.result, tuple(exchange.replies)))
+        result, outcome = exchange.result, exchange.outcome.worse(outcome)
+        if not result.accepted and outcome is not Outcome.ASKED:
+            outcome = outcome.worse(Outcome.FAILED)
+        result = concealed(result) if exchange.is_secret else result
+        self._publish_held()
+        self._emit(Finished(result, tuple(exchange.replies), outcome, exchange.is_secret))
 
     def refresh(self) -> None:
         """Look at the focus, and let the skills update their lists."""
         self._refresh_again = self._refresher is not None
-        if not self._refresher:
-            self._focus, self._next_focus = self.focus, Future()
-            work = partial(execution.refresh, frozenset(self._hung.values()), self._next_focus)
+        if self._refresher:
+            self._sight.look_soon()
+        else:
+            hung = frozenset(self._hung.values())
+            work = partial(execution.refresh, hung, self._sight.expect_look())
             self._refresher = self._start_in_background("refreshing", work, quiet=True)
 
     def wait_for_focus(self, most: Seconds) -> None:
         """Wait until the refresh that is under way has seen the focus."""
-        wait([self._next_focus], most)
+        self._sight.wait(most)
 
     def time_to_spare(self, most: Seconds) -> Seconds:
         """The time until the next appointment."""
@@ -177,6 +231,7 @@ class Runner:
         for record in (self._front, *self._background):
             if record and time.monotonic() > record.deadline:
                 self._give_up_on(record)
+        self._publish_held()
 
     def handle(self, request: JobRequest) -> None:
         if isinstance(request, Schedule):
@@ -192,7 +247,10 @@ class Runner:
                 record.grant_time()
             case JobAsked() if record:
                 self._replied(record, request.question.text, request.question.aloud)
-                self._release(record)
+                self._release(record, Outcome.ASKED)
+            case JobNoted() if record and record.exchange:
+                record.exchange.outcome = record.exchange.outcome.worse(request.outcome)
+                record.exchange.is_secret |= request.is_secret
             case JobAmended() if record and record.exchange:
                 result = record.exchange.result
                 commands = tuple(
@@ -252,7 +310,9 @@ class Runner:
         record.cancel()
         source = record.step.source if record.step else ""
         self._failed(record, f"'{record.title}' is taking too long ({source}). Listening goes on.")
-        self._release(record)
+        if record.exchange:  # It may not have looked at the focus yet.
+            record.exchange.result = without_typing(record.exchange.result, PENDING)
+        self._release(record, Outcome.FAILED)
         if record is self._refresher:
             self._hung[record.id] = record.step.name if record.step else ""
             self._refresher = None
@@ -269,15 +329,28 @@ class Runner:
         if self._refresh_again if was_refresher else not record.quiet:
             self.refresh()
 
-    def _release(self, record: _Record) -> None:
+    def _publish_held(self) -> None:
+        held, is_locked = self._services.inputs.held, self.focus.place is Place.LOCKED
+        for loaded in self._catalogue.held_text_skills():
+            loaded.skill.active = bool(held.phrases)
+        if is_locked and not self._holding.is_locked:
+            self.release_buttons()
+            with suppress(HarkenError):
+                self._services.desktop.overlay.hide()
+        self._sight.poll(bool(held.phrases) or is_locked)
+        if (holding := Holding("" if is_locked else str(held), is_locked)) != self._holding:
+            self._holding = holding
+            self._emit(holding)
+
+    def _release(self, record: _Record, outcome: Outcome = Outcome.DONE) -> None:
         """Stop waiting for the job, and let the next one begin."""
         self._background.discard(record)
-        self._close_exchange(record)
+        self._close_exchange(record, outcome)
         if record is self._front:
             self._front = None
         self._advance()
 
-    def _close_exchange(self, record: _Record) -> None:
+    def _close_exchange(self, record: _Record, outcome: Outcome = Outcome.DONE) -> None:
         if exchange := record.exchange:
             record.exchange = None
-            self.finish(exchange)
+            self.finish(exchange, outcome=outcome)

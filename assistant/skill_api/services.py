@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from assistant.desktop.detect import detect_desktop
 from assistant.desktop.drivers import Desktop
-from assistant.desktop.guarded import InputCount
+from assistant.desktop.inputs import Inputs
 from assistant.desktop.pretend import pretend_desktop
 from assistant.grammar.meaning import Command
 from assistant.messages.events import Notice
@@ -32,6 +32,9 @@ class HistoryEntry:
     utterance_id: int
     undo: Callable[["Job"], Awaitable[None]] | None = None
     depth: int = 0  # It is 0 if the user said the command, and more if another command ran it.
+    timestamp: float = 0.0  # when it was done
+    repeats: bool = True
+    is_secret: bool = False  # It typed into a password field, and its command is only a mask.
     covered: bool = False  # A remembered command ran it, and stands for it in a macro.
 
 
@@ -45,7 +48,7 @@ class SkillServices:
         self.user_files, self.models = user_files, ModelBundle.load(inbox.report)
         self.desktop = _desktop(inbox, dry_run, user_files)
         self.settings = Settings()  # The engine replaces it whole.
-        self.inputs = InputCount()
+        self.inputs = Inputs(user_folder() if user_files and not dry_run else None)
         self.memory: dict[str, Any] = {}
         self.history: list[HistoryEntry] = []
         self._new_store = partial(Store, report=inbox.report, persist=not dry_run)

@@ -18,6 +18,8 @@ class Handler:
     function: Callable[..., Any]
     remembered: bool
     safe: bool | Collection[str] = False
+    repeats: bool = True
+    when_locked: bool = False
 
     @property
     def _parameters(self) -> list[inspect.Parameter]:
@@ -58,7 +60,12 @@ class Skill:
         self._compiled: Grammar | None = None
 
     def on(
-        self, *intents: str, remembered: bool = True, safe: bool | Collection[str] = False
+        self,
+        *intents: str,
+        remembered: bool = True,
+        safe: bool | Collection[str] = False,
+        repeats: bool = True,
+        when_locked: bool = False,
     ) -> Callable[[Function], Function]:
         """Handle these intents. The function takes a Turn, then slots by name.
 
@@ -67,10 +74,14 @@ class Skill:
 
         A `safe` command is harmless, can be undone, or asks for itself, so it may run unasked when
         it is worded loosely. Given slot values, only commands with one of them are safe.
+
+        "Three times" is refused after a command unless it `repeats`. On a locked screen a command
+        is refused unless it is allowed `when_locked`.
         """
 
         def register(function: Function) -> Function:
-            self._handlers.update(dict.fromkeys(intents, Handler(function, remembered, safe)))
+            handler = Handler(function, remembered, safe, repeats, when_locked)
+            self._handlers.update(dict.fromkeys(intents, handler))
             return function
 
         return register
@@ -89,6 +100,8 @@ class Skill:
 
 class CoreSkill(Skill):
     """One of Harken's own dialogues. Its functions get a `CoreTurn`."""
+
+    follows_held_text = False  # It is active just while text is held.
 
 
 class LoadedSkill:

@@ -6,7 +6,9 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from assistant.desktop import app_commands
 from assistant.desktop.drivers import Window
+from assistant.desktop.focus import Focus
 from assistant.desktop.guarded import guarded
 from assistant.grammar.meaning import Command
 from assistant.grammar.templates import examples
@@ -14,12 +16,15 @@ from assistant.messages.events import Countdowns
 from assistant.messages.requests import Publish
 from assistant.skill_api import questions
 from assistant.skill_api.jobs import Job, Schedule
+from assistant.support.errors import HarkenError
 from assistant.support.paths import user_folder
 from assistant.support.storage import Store
 from assistant.support.textfiles import read_toml
 
 if TYPE_CHECKING:
     from assistant.skill_api.execution import Execution
+
+_AGAIN_SECONDS, _REPEAT_SECONDS = 120.0, 30.0  # A command may be repeated once, and many times.
 
 
 class Turn:
@@ -28,7 +33,7 @@ class Turn:
     def __init__(self, execution: "Execution") -> None:
         self._execution, self._services = execution, execution.job.services
         self.intent, self.text = execution.entry.command.intent, execution.entry.command.text
-        self.desktop = guarded(self._services.desktop, execution.target, self._services.inputs)
+        self.desktop = guarded(execution.guard)
         self.memory = self._services.memory  # All skills share it until Harken quits.
 
     @property
@@ -39,6 +44,11 @@ class Turn:
     def window(self) -> Window | None:
         """The window that this command's keys go to, or None if it is unknown."""
         return self._execution.target.window
+
+    @property
+    def focus(self) -> Focus:
+        """What would get a key now."""
+        return self._execution.guard.look()
 
     @property
     def store(self) -> Store:
@@ -75,8 +85,38 @@ class Turn:
 
     def wait_for_dialog(self) -> None:
         """Let the next keys go to a dialog that the last ones opened. Raises if none appears."""
+        self._job.begin_step()
         self._execution.target.expect_dialog()
         self._execution.target.settle()
+        self._execution.guard.is_unchecked = False
+
+    def wait_for_field(self) -> None:
+        """Wait until a field of one line has the focus, such as the find bar that was asked for.
+
+        Raises if none does. Where Harken cannot see inside the window, it only waits a moment.
+        """
+        self._job.begin_step()
+        self._execution.guard.wait_for_field()
+
+    def invoke(self, name: str) -> None:
+        """Run a command of the application, by its known shortcut or its menu item. Else raise."""
+        app_commands.invoke(self._execution.guard, name.lower())
+
+    async def repeat(self, times: int = 1, whole_utterance: bool = False) -> None:
+        """Carry out the last command again, or the last utterance, if that was just now."""
+        history = [entry for entry in self._services.history if not entry.depth]
+        last = [entry for entry in history if entry.utterance_id == history[-1].utterance_id]
+        if not (last := last if whole_utterance else last[-1:]):
+            raise HarkenError("There is nothing to repeat.")
+        if any(entry.is_secret for entry in last):
+            raise HarkenError("I do not keep what was typed into a password field.")
+        age = self._services.clock.timestamp - self._services.history[-1].timestamp
+        if not 0 <= age <= (_AGAIN_SECONDS if times <= 1 else _REPEAT_SECONDS):
+            raise HarkenError("That was a while ago, so I did not repeat it. Say the command.")
+        if not (whole_utterance or last[-1].repeats):
+            raise HarkenError(f"I do not repeat '{last[-1].command.text}'. Say it again.")
+        for entry in last * times:
+            await self.run(entry.command)
 
     def show_countdowns(self, due: Mapping[str, datetime]) -> None:
         """Show the time until each of these moments, in place of this skill's earlier ones."""
@@ -116,8 +156,9 @@ class Turn:
 
     @property
     def done(self) -> list[Command]:
-        """The commands that would do it all again: with each repeat, and less what was undone."""
-        return [entry.command for entry in self._services.history if not entry.covered]
+        """The commands that would do it all again, less what was undone and any password."""
+        history = self._services.history
+        return [entry.command for entry in history if not (entry.covered or entry.is_secret)]
 
     async def run(self, command: Command | str) -> None:
         """Carry out a command, or any text that could be typed."""

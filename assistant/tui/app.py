@@ -18,7 +18,9 @@ from assistant.messages import requests
 from assistant.messages.events import (
     Countdowns,
     Event,
+    Finished,
     Heard,
+    Holding,
     InputLevel,
     MicrophoneState,
     Notice,
@@ -47,7 +49,7 @@ from assistant.tui.messages import EngineEvent, Submitted, ToEngine
 from assistant.tui.meters import CountdownLine, LevelMeter, StatusBar
 from assistant.tui.phrasebook import Phrasebook
 from assistant.tui.spectrogram import LiveSpectrogram
-from assistant.tui.transcript import ConversationLog, QuestionBox
+from assistant.tui.transcript import ConversationLog, HeldLine, QuestionBox
 from assistant.tui.vocabulary import WordsDialog
 
 _QUIT_SECONDS = 1.0
@@ -94,11 +96,11 @@ class HarkenApp(App[None]):
         self._input = Input(placeholder="Type a command or an answer", compact=True, id="command")
         self._input.cursor_blink = False
         self._transcript.border_title, self._phrasebook.border_title = "Conversation", "You can say"
-        self._lesson, self._countdowns = LessonView(), CountdownLine()
+        self._lesson, self._countdowns, self._held = LessonView(), CountdownLine(), HeldLine()
         yield from (self._status, self._countdowns, self._lesson)
         side = Vertical(self._phrasebook, self._spectrogram, id="side")
         yield Horizontal(self._transcript, side, id="middle")
-        yield from (self._question, self._partial, self._input, Footer(compact=True))
+        yield from (self._held, self._question, self._partial, self._input, Footer(compact=True))
 
     def on_mount(self) -> None:
         self._claim_keys()
@@ -174,6 +176,12 @@ class HarkenApp(App[None]):
                 self._transcript.add(event)
                 if isinstance(event, Heard) and not event.typed and not _asks_why(event.result):
                     self._last_heard = event.result
+            case Finished():
+                self._transcript.finish(event)
+                if self._last_heard and self._last_heard.end == event.result.end:
+                    self._last_heard = event.result  # Until now, what it typed was masked.
+            case Holding():
+                self._held.show(event.text)
             case Status():
                 self._last_status = event
                 self._status.show_status(event, (self._settings or Settings()).name)

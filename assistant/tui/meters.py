@@ -69,6 +69,8 @@ class StatusBar(Horizontal):
         }[status.mode]
         if status.attentive:
             label, hint = "◉ LISTENING", "for your answer" if status.question else "say a command"
+        if status.backlog:
+            hint = f"{status.backlog} still to be written"
         mode = self.query_one("#mode", Static)
         mode.update(label)
         mode.set_classes("awake" if status.attentive else status.mode.value)

@@ -5,14 +5,23 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.widgets import Button, Static
 
-from assistant.messages.events import Heard, Notice, Replied
+from assistant.desktop.held import ADVICE
+from assistant.desktop.outcome import Outcome
+from assistant.messages.events import Finished, Heard, Notice, Replied
+from assistant.messages.marks import MARKS
+from assistant.recognition.results import Result
 from assistant.support.textfiles import printable
 from assistant.tui.messages import Submitted
 
 _KEPT_LINES = 200
+_SHOWN_HELD_CHARACTERS = 200
 
 
 class ConversationLog(VerticalScroll):
+    def __init__(self) -> None:
+        super().__init__()
+        self._unfinished: list[tuple[Heard, Static, Static]] = []  # each with its mark and its text
+
     def compose(self) -> ComposeResult:
         yield Static("What you say appears here,\nwith what Harken made of it.", id="welcome")
 
@@ -25,10 +34,10 @@ class ConversationLog(VerticalScroll):
             )
         else:
             result = event.result
-            sureness = "typed" if event.typed else f"{result.confidence:.0%}"
+            sureness = _sureness(event)
             if result.accepted:
-                parts = (printable(result.text), "bold"), (f"  {sureness}", "dim")
-                self._line("heard", "✓", Text.assemble(*parts))
+                line = self._line("heard", "…", _heard_text(result.text, sureness))
+                self._unfinished = [*self._unfinished[-_KEPT_LINES:], (event, *line)]
             else:
                 detail = ""
                 if event.typed and result.text:
@@ -39,12 +48,47 @@ class ConversationLog(VerticalScroll):
                     detail = f' Nearest: "{result.nearest}" {sureness}'
                 self._line("refused", "✗", Text(printable(f"Refused: {result.reason}.{detail}")))
 
-    def _line(self, kind: str, mark: str, text: Text) -> None:
+    def finish(self, event: Finished) -> None:
+        """Give the utterance's line its words, and the mark for what became of it."""
+        for entry in self._unfinished if event.result.accepted else ():
+            heard, mark, text = entry
+            if _identity(heard.result) == _identity(event.result):
+                self._unfinished.remove(entry)
+                mark.update(MARKS[event.outcome])
+                mark.set_class(event.outcome is not Outcome.DONE, "unsure")
+                sent = ", sent" * (event.outcome is Outcome.SENT)
+                text.update(_heard_text(event.result.text, _sureness(heard) + sent))
+                return
+
+    def _line(self, kind: str, sign: str, text: Text) -> tuple[Static, Static]:
         self.query("#welcome").remove()
-        self.mount(Horizontal(Static(mark, classes="mark"), Static(text), classes=f"line {kind}"))
+        parts = Static(sign, classes="mark"), Static(text)
+        self.mount(Horizontal(*parts, classes=f"line {kind}"))
         for old in self.children[:-_KEPT_LINES]:
             old.remove()
         self.scroll_end(animate=False)
+        return parts
+
+
+def _identity(result: Result) -> object:
+    return result.start, result.end, [command.intent for command in result.commands]
+
+
+def _sureness(heard: Heard) -> str:
+    return "typed" if heard.typed else f"{heard.result.confidence:.0%}"
+
+
+def _heard_text(text: str, remark: str) -> Text:
+    return Text.assemble((printable(text), "bold"), (f"  {remark}", "dim"))
+
+
+class HeldLine(Static):
+    """The text that waits for "type it here" or "drop it"."""
+
+    def show(self, text: str) -> None:
+        self.display = bool(text)
+        end = " ".join(text.split())[-_SHOWN_HELD_CHARACTERS:]
+        self.update(Text(printable(f'Held: "{end}"\n{ADVICE}')))
 
 
 class QuestionBox(Vertical):

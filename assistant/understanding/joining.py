@@ -30,6 +30,7 @@ class Surroundings:
     after: str = ""
     has_automatic_stop: bool = False  # `before` ends with a full stop that the user did not say.
     is_terminal: bool = False  # The text may be a command line, where a new line would run it.
+    is_one_line: bool = False  # A new line would send the form, or confirm the dialog.
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ class Insertion:
 
 def fit(passage: Passage, around: Surroundings, literally: bool = False) -> Insertion:
     """Typed text keeps its letter case and its own punctuation."""
-    phrase = _safe(str(passage) if literally else written(passage), around.is_terminal)
+    is_one_line = around.is_terminal or around.is_one_line
+    phrase = _safe(str(passage) if literally else written(passage), is_one_line)
     if not phrase:
         return Insertion("")
     before, mark = around.before, ""
@@ -69,6 +71,13 @@ def fit(passage: Passage, around: Surroundings, literally: bool = False) -> Inse
     return Insertion(phrase + ending, lead, trail, takes_back, ending == ".")
 
 
+def bare(passage: Passage, literally: bool) -> str:
+    """As a password is typed: with no space before it, and no capital or mark that was not said."""
+    if passage.is_spoken:
+        passage = Passage(re.sub(r"[,.?!]+(?= |$)", "", passage.lower())).spoken()
+    return _safe(str(passage) if literally else written(passage), True)
+
+
 def in_case_of(model: str, text: str) -> str:
     """Give a replacement the capital of what it replaces."""
     if model[:1].isupper() and model.split()[0].lower() not in _ALWAYS_CAPITAL:
@@ -76,9 +85,9 @@ def in_case_of(model: str, text: str) -> str:
     return text
 
 
-def _safe(text: str, is_terminal: bool) -> str:
-    """No control character is ever typed, but for new lines and tabs outside a terminal."""
-    kept = "" if is_terminal else "\n\t"
+def _safe(text: str, is_one_line: bool) -> str:
+    """No control character is ever typed, but for new lines and tabs in a document."""
+    kept = "" if is_one_line else "\n\t"
     safe = (
         " " if unicodedata.category(c) in ("Cc", "Zl", "Zp") and c not in kept else c
         for c in text.replace("\r\n", "\n")

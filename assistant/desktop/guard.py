@@ -1,0 +1,206 @@
+"""The one guard between a command and the desktop: it looks before each key, and checks after."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from assistant.desktop.controls import FieldText
+from assistant.desktop.drivers import Desktop, KeyCheck
+from assistant.desktop.focus import Focus, Place
+from assistant.desktop.inputs import Inputs
+from assistant.desktop.keys import Chord
+from assistant.desktop.looking import look, look_inside
+from assistant.desktop.target import Target, name_of
+from assistant.support.errors import DesktopError
+
+# The desktop keeps chords with these modifiers for itself. On a Mac, applications have command.
+_DESKTOP_MODIFIERS = {"alt"} if sys.platform == "darwin" else {"alt", "super"}
+_SWITCHING_KEYS = ("tab", "backtick", "escape", "f4", "space")  # They switch with alt or super.
+_CLOSING_KEYS = ("enter", "escape")
+_POLL_SECONDS = 0.03
+_ARRIVAL_SECONDS = 0.25  # A key or a click may take this long to move the focus, or to show.
+_OPENING_SECONDS = 1.0  # A field that the last key asked for has this long to appear.
+_FIELD_SECONDS, _BLIND_SECONDS = 3.0, 0.4
+LOCKED = "The screen is locked"
+
+
+class Stopped(DesktopError):
+    """The keys would not reach the place that they are meant for."""
+
+    def __init__(self, cause: str) -> None:
+        self.cause = cause
+        super().__init__(f"{cause}, so I stopped.")
+
+
+def wait_until(condition: Callable[[], object], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(_POLL_SECONDS)
+    return True
+
+
+class Guard:
+    """It belongs to one command, and is used on that command's thread."""
+
+    def __init__(
+        self,
+        desktop: Desktop,
+        target: Target,
+        inputs: Inputs,
+        is_cancelled: Callable[[], bool],
+        allow_time: Callable[[float], None],
+        when_locked: bool = False,
+    ) -> None:
+        """A command that is allowed `when_locked` may send keys to the locker."""
+        self.desktop, self.target, self.inputs = desktop, target, inputs
+        self._is_cancelled, self._when_locked = is_cancelled, when_locked
+        self.allow_time = allow_time  # It keeps a long wait from being taken for a hang.
+        self.is_unchecked = False  # Something was sent whose effect has not been seen.
+        self.met_secret = False
+        self.before_last_key: Focus | None = None
+
+    def look(self) -> Focus:
+        focus = look(self.desktop, self.target.window)
+        self.met_secret |= focus.place.is_secret
+        return focus
+
+    def require_unlocked(self) -> None:
+        if self.desktop.screen.is_locked():
+            raise Stopped(LOCKED)
+
+    def aim(self, chord: Chord | None = None) -> Focus:
+        """Make sure of the window, and look inside it once the keys before have arrived."""
+        self.desktop.keyboard.prepare(wait=True)
+        if self.desktop.screen.is_locked():
+            self.met_secret = True
+            if not self._when_locked:
+                raise Stopped(LOCKED)
+            return Focus(None, Place.LOCKED)
+        window = self.target.check(chord)
+        focus = look_inside(self.desktop, window)
+        wait = self.inputs.last_moved + _ARRIVAL_SECONDS - time.monotonic()
+        if wait > 0 and not chord and (focus.control or focus.place is not Place.UNKNOWN):
+            time.sleep(wait)
+            focus = look_inside(self.desktop, self.target.check(chord))
+        self.met_secret |= focus.place.is_secret
+        return focus
+
+    def place_for_text(self) -> Focus:
+        """The focus, if it takes text. Otherwise it raises `Stopped`."""
+        deadline = self.inputs.last_moved + _OPENING_SECONDS
+        while not (focus := self.aim()).place.takes_text and time.monotonic() < deadline:
+            time.sleep(_POLL_SECONDS)
+        if not focus.is_responding:  # It has had one second already.
+            focus = self.aim()
+        if cause := _why_no_text(focus):
+            raise Stopped(cause)
+        return focus
+
+    def wait_for_field(self) -> None:
+        """Text that is meant for a find bar or a dialog must not land in the document."""
+        before = self.before_last_key
+        if not (before and before.control) and self.aim().place is Place.UNKNOWN:
+            return time.sleep(_BLIND_SECONDS)
+
+        def is_there() -> bool:
+            now = self.aim()
+            is_new = not before or now.control != before.control or before.is_elsewhere_than(now)
+            return now.place.takes_text and (is_new or now.place is Place.LINE)
+
+        if not wait_until(is_there, _FIELD_SECONDS):
+            raise Stopped("No field opened for it")
+        self.is_unchecked = False
+        return None
+
+    def staying_in(self, meant: Focus, same_control: bool) -> KeyCheck:
+        """A check that the focus is still in that window, and perhaps in that very control."""
+
+        def check(may_be_elsewhere: bool) -> None:
+            if self._is_cancelled():
+                raise Stopped("You cancelled")
+            if may_be_elsewhere or (same_control and self.desktop.controls.has_focus_moved()):
+                self._check_unmoved(meant, same_control)
+
+        return check
+
+    def press(self, keys: str, times: int = 1) -> None:
+        """A key that the user has named goes to whatever has the focus in the command's window."""
+        chord, keyboard = Chord.parse(keys), self.desktop.keyboard
+        if times <= 0 or chord.keysym.startswith("XF86"):  # Media keys go to no window.
+            self.is_unchecked |= times > 0
+            return keyboard.press(keys, times)
+        self.before_last_key = focus = self.aim(chord)
+        modifiers = set(chord.modifiers)
+        switches = chord.key in _SWITCHING_KEYS and bool(modifiers & {"alt", "super"})
+        is_visible = focus.is_responding and (focus.control or focus.place is Place.MENU)
+        before = self._appearance(focus) if is_visible else None
+        try:
+            if switches:
+                keyboard.press(keys, times)
+            else:
+                keyboard.press_checked(keys, times, self.staying_in(focus, same_control=False))
+        finally:
+            self.inputs.note(may_move_focus=True)
+            self.target.may_have_opened_dialog()
+        if switches or modifiers & _DESKTOP_MODIFIERS:
+            self.target.allow_move(may_lag=switches or "super" in modifiers)
+        if before and wait_until(lambda: self._shows(chord, focus, before), _ARRIVAL_SECONDS):
+            return None
+        self.is_unchecked = True
+        return None
+
+    def field_text(self, focus: Focus) -> FieldText | None:
+        with suppress(DesktopError):
+            if focus.window and focus.place.is_field and not focus.place.is_secret:
+                return self.desktop.controls.focused_text(focus.window)
+        return None
+
+    def _check_unmoved(self, meant: Focus, same_control: bool) -> None:
+        if self.desktop.screen.is_locked() != (meant.place is Place.LOCKED):
+            raise Stopped("The screen was unlocked" if meant.place is Place.LOCKED else LOCKED)
+        if meant.place is Place.LOCKED:
+            return
+        window = self.desktop.windows.focused() if self.target.sees_windows else None
+        if (window and window.id) != (meant.window and meant.window.id):
+            raise Stopped(f"The focus moved from {name_of(meant.window)} to {name_of(window)}")
+        if not same_control:
+            return
+        now = look_inside(self.desktop, window)
+        if meant.is_insisted_on and (now.place, now.control) == (Place.CONTROL, meant.control):
+            return
+        if cause := _why_no_text(now):
+            raise Stopped(cause)
+        is_unseen = meant.place is Place.UNKNOWN and now.place is not Place.PASSWORD
+        is_in_sheet = meant.place is now.place is Place.CELL  # Typing opens the cell's own editor.
+        if (now.place, now.control) != (meant.place, meant.control) and not (
+            is_unseen or is_in_sheet
+        ):
+            raise Stopped("The focus moved to another field")
+
+    def _appearance(self, focus: Focus) -> tuple[object, ...]:
+        title = focus.window.title if focus.window else ""
+        return title, focus.place, focus.control, focus.url, self.field_text(focus)
+
+    def _shows(self, chord: Chord, focus: Focus, before: tuple[object, ...]) -> bool:
+        """Whether the key has had an effect. A dialog that it opened is only a question."""
+        with suppress(DesktopError):
+            window = self.desktop.windows.focused()
+            if not (window and focus.window and window.id == focus.window.id):
+                return chord.key in _CLOSING_KEYS
+            now = look_inside(self.desktop, window)
+            return now.is_responding and self._appearance(now) != before
+        return False
+
+
+def _why_no_text(focus: Focus) -> str:
+    if not focus.is_responding:
+        return f"{name_of(focus.window)} is not answering"
+    causes = {
+        Place.MENU: "A menu is open",
+        Place.CONTROL: "No text field has the focus",
+        Place.LOCKED: LOCKED,
+    }
+    return causes.get(focus.place, "")

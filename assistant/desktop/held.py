@@ -1,0 +1,50 @@
+"""Text that could not be typed. It stays in memory until the user places it or drops it."""
+
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from assistant.support.errors import HarkenError
+
+MAX_HELD_CHARACTERS = 100_000
+ADVICE = "Say 'type it here' or 'drop it'."
+
+
+@dataclass(frozen=True, eq=False)
+class HeldPhrase:
+    text: str
+    is_exact: bool = True  # Otherwise it is as it was dictated, and is fitted to its new place.
+    literally: bool = False
+
+
+class TextHeld(HarkenError):
+    """It ends a command whose text is now held."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"{cause}, so I am holding the text. {ADVICE}")
+
+
+class HeldText:
+    """Any thread may use it."""
+
+    def __init__(self) -> None:
+        self.phrases: tuple[HeldPhrase, ...] = ()
+        self._lock = threading.Lock()
+
+    def __str__(self) -> str:
+        return " ".join(phrase.text.strip(" ") for phrase in self.phrases)
+
+    def add(self, *phrases: HeldPhrase, first: bool = False) -> None:
+        with self._lock:
+            joined = (*phrases, *self.phrases) if first else (*self.phrases, *phrases)
+            if sum(len(phrase.text) for phrase in joined) > MAX_HELD_CHARACTERS:
+                raise HarkenError(
+                    f"I cannot hold more than {MAX_HELD_CHARACTERS:,} characters, so that text is "
+                    f"not kept. {ADVICE}"
+                )
+            self.phrases = joined
+
+    def remove(self, phrases: Iterable[HeldPhrase]) -> None:
+        with self._lock:
+            gone = set(phrases)
+            self.phrases = tuple(phrase for phrase in self.phrases if phrase not in gone)

@@ -1,0 +1,182 @@
+"""Puts text where the focus is, by the surest means, and reads it back.
+
+A field that can be edited directly gets its text that way, whole, so that no key can stray. Any
+other gets keys, with a check before each. What does not arrive is given back to the caller.
+"""
+
+import re
+import time
+from contextlib import suppress
+from itertools import takewhile
+from operator import eq
+
+from assistant.desktop.bus import NoAnswer
+from assistant.desktop.controls import FieldText
+from assistant.desktop.drivers import MAX_PRESSES
+from assistant.desktop.focus import Focus, Place
+from assistant.desktop.guard import Guard, Stopped, wait_until
+from assistant.support.errors import DesktopError
+
+_QUIET_SECONDS = 1.0  # Keys count as lost once the text has stood still for this long.
+_QUIET_AFTER_STOP_SECONDS = 0.3
+_DIRECT_SECONDS = 0.3
+_CHARACTERS_PER_SECOND = 20  # No keyboard driver types more slowly.
+_POLL_SECONDS = 0.02
+_PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u00a0\r", "''\"\" \n", "\ufeff")
+
+
+class NotTyped(Stopped):
+    def __init__(self, cause: str, rest: str, is_whole: bool = False) -> None:
+        super().__init__(cause)
+        self.is_whole = is_whole  # None of the text has arrived.
+        self.rest = rest  # The end of the text, from the first character that did not arrive.
+
+
+def cause_of(error: Exception) -> str:
+    """The start of a sentence that says why a command stopped."""
+    text = error.cause if isinstance(error, Stopped) else str(error)
+    return re.split(r", so I |\. ", text)[0].rstrip(".")
+
+
+class Writer:
+    def __init__(self, guard: Guard, focus: Focus, anywhere: bool = False) -> None:
+        """With `anywhere`, the text is keys that the user has spelled, and needs no field."""
+        self._guard, self._focus, self._anywhere = guard, focus, anywhere
+        self._desktop = guard.desktop
+
+    def replace_directly(self, field: FieldText, start: int, end: int, new: str) -> bool:
+        """False means that the field is unchanged, and that keys must do it."""
+        guard, controls = self._guard, self._desktop.controls
+        if not field.is_editable or self._focus.place is Place.CELL:
+            return False
+        expected = field.text[:start] + new + field.text[end:]
+        guard.inputs.note(may_move_focus=False)
+        try:
+            with suppress(DesktopError):  # The field itself tells what came of it.
+                controls.replace_text(field, start, end, new)
+            if expected == field.text:
+                return True
+            if not wait_until(
+                lambda: _text(controls.read_again(field)) != field.text, _DIRECT_SECONDS
+            ):
+                # A new paragraph at the end leaves the old one as it was.
+                now = guard.field_text(self._focus)
+                return bool("\n" in new and now and now.handle != field.handle)
+            now = controls.read_again(field)
+        except NoAnswer:  # It will be done when the application gets round to it.
+            now = None
+        line = max(new.split("\n"), key=len)
+        is_seen = now and (_plain(line) in _plain(now.text) or (field.is_part and "\n" in new))
+        guard.is_unchecked |= not is_seen
+        return True
+
+    def press(self, keys: str, times: int) -> None:
+        """An editing key, which must reach this very field."""
+        check = self._guard.staying_in(self._focus, same_control=True)
+        for done in range(0, times, MAX_PRESSES):
+            self._guard.inputs.note(may_move_focus=False)
+            self._desktop.keyboard.press_checked(keys, min(MAX_PRESSES, times - done), check)
+
+    def type(self, text: str, follows_own_keys: bool = False) -> None:
+        """Raises `NotTyped`. With `follows_own_keys`, a tab or a new line may move the focus."""
+        is_blind = self._focus.place is Place.UNKNOWN or self._anywhere
+        parts = [text] if is_blind else [*filter(None, re.split(r"(\r\n|[\n\t])", text))]
+        after_own_key = False
+        for number, part in enumerate(parts):
+            rest, is_key = "".join(parts[number + 1 :]), part.isspace() and " " not in part
+            try:
+                if after_own_key:
+                    self._focus = self._guard.aim() if is_key else self._guard.place_for_text()
+            except DesktopError as error:
+                raise NotTyped(cause_of(error), part + rest) from error
+            try:
+                self._type_part(part, is_key, self._anywhere or (is_key and after_own_key))
+            except NotTyped as error:
+                rest = error.rest + rest
+                raise NotTyped(error.cause, rest, rest == text) from error
+            if after_own_key := follows_own_keys and (is_key or "\n" in part):
+                self._guard.inputs.note(may_move_focus=True)
+                self._guard.target.may_have_opened_dialog()
+
+    def _type_part(self, text: str, is_key: bool, anywhere: bool) -> None:
+        """A new line is a part of its own, and so waits until the words before it have arrived."""
+        guard, focus = self._guard, self._focus
+        check = guard.staying_in(focus, same_control=not anywhere)
+        before = None if focus.place is Place.CELL else guard.field_text(focus)
+        guard.allow_time(len(text) / _CHARACTERS_PER_SECOND + _QUIET_SECONDS)
+        sent, cause = 0, ""
+        try:
+            for piece in self._desktop.keyboard.type_checked(text, check, focus.place.is_field):
+                sent += len(piece)
+        except DesktopError as error:
+            cause = cause_of(error)
+        finally:
+            guard.inputs.note(may_move_focus=not focus.place.takes_text)
+        if is_key and not cause:
+            is_seen = before and wait_until(lambda: self._has_changed(before), _DIRECT_SECONDS)
+            guard.is_unchecked |= not is_seen
+            return
+        arrived = self._arrived(before, text[:sent], bool(cause)) if before and sent else None
+        if arrived is not None and arrived < sent and not cause:
+            try:
+                check(True)
+            except DesktopError as error:
+                cause = cause_of(error)
+            else:
+                # An editor on a page may take its keys through a hidden field that stays empty.
+                is_refused = arrived > 0 or focus.place.is_one_line
+                cause = "The field did not take it all" if is_refused and not anywhere else ""
+                arrived = arrived if cause else None
+        guard.is_unchecked |= arrived is None
+        if cause:
+            raise NotTyped(cause, text[sent if arrived is None else arrived :])
+
+    def _has_changed(self, before: FieldText) -> bool:
+        now = self._guard.field_text(self._focus)
+        return bool(now and (now != before or now.handle != before.handle))
+
+    def _arrived(self, before: FieldText, sent: str, was_stopped: bool) -> int | None:
+        """How many of the characters are in the field, or None if that cannot be told."""
+        quiet = _QUIET_AFTER_STOP_SECONDS if was_stopped else _QUIET_SECONDS
+        kept, last, changed_at = (
+            len(before.text) - before.end + before.start,
+            before,
+            time.monotonic(),
+        )
+        while True:
+            try:
+                now = self._desktop.controls.read_again(before)
+            except DesktopError:
+                return None
+            if not now:
+                return None
+            text = _plain(now.text[before.start :])
+            if now != before and (
+                text.startswith(_plain(sent))
+                if before.start < before.end
+                else len(now.text) - kept >= len(sent)
+            ):
+                return len(sent)
+            if now.text != last.text:
+                last, changed_at = now, time.monotonic()
+            elif time.monotonic() > changed_at + quiet:
+                if now.text == before.text:
+                    return 0
+                if now.handle != before.handle:  # It is rich text, and has made a new paragraph.
+                    return len(sent) if _plain(sent) in _plain(now.text) else None
+                same = _common_start(text, _plain(sent))
+                return min(same, max(0, len(now.text) - kept))
+            time.sleep(_POLL_SECONDS)
+
+
+def _common_start(first: str, second: str) -> int:
+    return sum(1 for _ in takewhile(bool, map(eq, first, second)))
+
+
+def _text(field: FieldText | None) -> str | None:
+    return field.text if field else None
+
+
+def _plain(text: str) -> str:
+    """Without the differences that an application makes as it takes text in."""
+    return text.translate(_PLAIN).lower()
