@@ -6,7 +6,13 @@ import pytest
 from helpers import Chat
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["rigs", "sessions", "pretrained_rig"]
+pytest_plugins = ["rigs", "sessions", "applications", "pretrained_rig"]
+
+
+def pytest_addoption(parser):
+    help = "How often each application is interrupted in test_interruptions.py."
+    parser.addoption("--interruptions", type=int, default=8, help=help)
+
 
 settings.register_profile(
     "seeded",

@@ -51,8 +51,8 @@ class _Proxy:
 
     def _act(self, method: str, *values: Any, is_checked: bool = False) -> Any:
         self._guard.require_unlocked()
-        self._guard.inputs.dictating_into = None
         result = getattr(self._driver, method)(*values)
+        self._guard.inputs.note_request()
         self._guard.is_unchecked |= not is_checked
         return result
 
@@ -78,7 +78,7 @@ class _GuardedKeyboard(_Proxy):
         except Stopped as error:
             if guard.met_secret:
                 raise
-            guard.inputs.held.add(HeldPhrase(error.rest if isinstance(error, NotTyped) else text))
+            guard.inputs.held.add(error.rest if isinstance(error, NotTyped) else HeldPhrase(text))
             raise TextHeld(cause_of(error)) from error
 
 
@@ -161,6 +161,7 @@ class _GuardedPrograms(_Proxy):
     def launch(self, command: Sequence[str]) -> None:
         apps = (app for app in self._driver.installed() if tuple(app.command) == tuple(command))
         app = next(apps, None)
+        self._guard.inputs.dictating_into = None  # Its window may take long to come.
         self._act("launch", command, is_checked=bool(app) and self._target.sees_windows)
         if app:
             self._guard.allow_time(_STARTING_SECONDS)

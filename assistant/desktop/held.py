@@ -15,6 +15,15 @@ class HeldPhrase:
     text: str
     is_exact: bool = True  # Otherwise it is as it was dictated, and is fitted to its new place.
     literally: bool = False
+    follows: str = ""  # The text that it was cut off from.
+    in_doubt: int = 0  # So many of its first characters were sent, and not seen to arrive.
+
+    def after(self, before: str) -> str:
+        """Its text, less the keys that an application held up by a dialog has taken since."""
+        counts = range(self.in_doubt, 0, -1)
+        return self.text[
+            next((n for n in counts if before.endswith(self.follows + self.text[:n])), 0) :
+        ]
 
 
 class TextHeld(HarkenError):

@@ -10,6 +10,9 @@ from assistant.desktop.drivers import Button, Pointer, Window
 from assistant.desktop.held import HeldText
 from assistant.support.errors import DesktopError
 
+_OWN_INPUT_SECONDS = 0.2
+_FOLLOWS_SECONDS = 3.0  # A window that comes this soon after a key or a click was asked for.
+
 
 class Inputs:
     def __init__(self, folder: Path | None) -> None:
@@ -17,7 +20,9 @@ class Inputs:
         self.count = 0  # Each key or click may have moved the cursor in a text.
         self.last_sent = self.last_moved = -math.inf
         self.held = HeldText()
-        self.dictating_into: Window | None = None  # It got the dictation mode's last phrase.
+        self.dictating_into: Window | None = None  # It got the last dictated phrase.
+        self._dictated_at = -math.inf
+        self._in_front = "", -math.inf  # The focused window's id, and when it was first seen there.
         self._folder = folder
         self.buttons_down: set[Button] = {
             button for button in get_args(Button) if folder and _exists(self._marker(button))
@@ -27,7 +32,30 @@ class Inputs:
         self.count += 1
         self.last_sent = time.monotonic()
         if may_move_focus:
-            self.last_moved, self.dictating_into = self.last_sent, None
+            self.last_moved = self.last_sent
+
+    def note_request(self) -> None:
+        """A window or a program was told to do something, which may move the focus."""
+        self.last_moved = time.monotonic()
+
+    def note_dictated(self, window: Window | None) -> None:
+        self.dictating_into, self._dictated_at = window, time.monotonic()
+
+    def note_window(self, window: Window | None) -> None:
+        if (window_id := window.id if window else "") != self._in_front[0]:
+            self._in_front = window_id, time.monotonic()
+
+    def has_come_unasked(self, window: Window | None, idle_seconds: float | None) -> bool:
+        """Whether the window took the focus after the last phrase, with no key or click to ask it.
+
+        `idle_seconds` tells of the keys that someone has pressed by hand, where that is known.
+        """
+        if not self.dictating_into or (window and window.id == self.dictating_into.id):
+            return False
+        self.note_window(window)
+        used_at = -math.inf if idle_seconds is None else time.monotonic() - idle_seconds
+        asked_at = used_at if used_at > self.last_sent + _OWN_INPUT_SECONDS else self.last_moved
+        return asked_at < max(self._dictated_at, self._in_front[1] - _FOLLOWS_SECONDS)
 
     def note_button(self, button: Button, is_down: bool) -> None:
         (self.buttons_down.add if is_down else self.buttons_down.discard)(button)

@@ -7,6 +7,7 @@ other gets keys, with a check before each. What does not arrive is given back to
 import re
 import time
 from contextlib import suppress
+from dataclasses import replace
 from itertools import takewhile
 from operator import eq
 
@@ -15,21 +16,22 @@ from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import MAX_PRESSES
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.guard import Guard, Stopped, wait_until
+from assistant.desktop.held import HeldPhrase
 from assistant.support.errors import DesktopError
 
 _QUIET_SECONDS = 1.0  # Keys count as lost once the text has stood still for this long.
-_QUIET_AFTER_STOP_SECONDS = 0.3
 _DIRECT_SECONDS = 0.3
+_CONTEXT_CHARACTERS = 20
 _CHARACTERS_PER_SECOND = 20  # No keyboard driver types more slowly.
 _POLL_SECONDS = 0.02
 _PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u00a0\r", "''\"\" \n", "\ufeff")
 
 
 class NotTyped(Stopped):
-    def __init__(self, cause: str, rest: str, is_whole: bool = False) -> None:
+    def __init__(self, cause: str, rest: HeldPhrase, is_whole: bool = False) -> None:
         super().__init__(cause)
-        self.is_whole = is_whole  # None of the text has arrived.
         self.rest = rest  # The end of the text, from the first character that did not arrive.
+        self.is_whole = is_whole  # None of the text was sent.
 
 
 def cause_of(error: Exception) -> str:
@@ -88,12 +90,12 @@ class Writer:
                 if after_own_key:
                     self._focus = self._guard.aim() if is_key else self._guard.place_for_text()
             except DesktopError as error:
-                raise NotTyped(cause_of(error), part + rest) from error
+                raise NotTyped(cause_of(error), HeldPhrase(part + rest)) from error
             try:
                 self._type_part(part, is_key, self._anywhere or (is_key and after_own_key))
             except NotTyped as error:
-                rest = error.rest + rest
-                raise NotTyped(error.cause, rest, rest == text) from error
+                held = replace(error.rest, text=error.rest.text + rest)
+                raise NotTyped(error.cause, held, error.is_whole and not number) from error
             if after_own_key := follows_own_keys and (is_key or "\n" in part):
                 self._guard.inputs.note(may_move_focus=True)
                 self._guard.target.may_have_opened_dialog()
@@ -116,7 +118,7 @@ class Writer:
             is_seen = before and wait_until(lambda: self._has_changed(before), _DIRECT_SECONDS)
             guard.is_unchecked |= not is_seen
             return
-        arrived = self._arrived(before, text[:sent], bool(cause)) if before and sent else None
+        arrived = self._arrived(before, text[:sent]) if before and sent else None
         if arrived is not None and arrived < sent and not cause:
             try:
                 check(True)
@@ -129,15 +131,19 @@ class Writer:
                 arrived = arrived if cause else None
         guard.is_unchecked |= arrived is None
         if cause:
-            raise NotTyped(cause, text[sent if arrived is None else arrived :])
+            done = sent if arrived is None else arrived
+            follows = (
+                (before.text[: before.start] + text[:done])[-_CONTEXT_CHARACTERS:] if before else ""
+            )
+            rest = HeldPhrase(text[done:], follows=follows, in_doubt=sent - done)
+            raise NotTyped(cause, rest, is_whole=not sent)
 
     def _has_changed(self, before: FieldText) -> bool:
         now = self._guard.field_text(self._focus)
         return bool(now and (now != before or now.handle != before.handle))
 
-    def _arrived(self, before: FieldText, sent: str, was_stopped: bool) -> int | None:
+    def _arrived(self, before: FieldText, sent: str) -> int | None:
         """How many of the characters are in the field, or None if that cannot be told."""
-        quiet = _QUIET_AFTER_STOP_SECONDS if was_stopped else _QUIET_SECONDS
         kept, last, changed_at = (
             len(before.text) - before.end + before.start,
             before,
@@ -150,22 +156,22 @@ class Writer:
                 return None
             if not now:
                 return None
-            text = _plain(now.text[before.start :])
-            if now != before and (
-                text.startswith(_plain(sent))
-                if before.start < before.end
-                else len(now.text) - kept >= len(sent)
-            ):
+            same = _common_start(_plain(now.text[before.start :]), _plain(sent))
+            grown = len(now.text) - kept
+            # Text that was there already may match too, so the length or the cursor must agree.
+            arrived = min(same, max(0, grown, now.end - before.start))
+            # An application may change what it takes, as with an input mask.
+            is_all = arrived == len(sent) or (before.start == before.end and grown >= len(sent))
+            if now != before and is_all:
                 return len(sent)
             if now.text != last.text:
                 last, changed_at = now, time.monotonic()
-            elif time.monotonic() > changed_at + quiet:
+            elif time.monotonic() > changed_at + _QUIET_SECONDS:
                 if now.text == before.text:
                     return 0
                 if now.handle != before.handle:  # It is rich text, and has made a new paragraph.
                     return len(sent) if _plain(sent) in _plain(now.text) else None
-                same = _common_start(text, _plain(sent))
-                return min(same, max(0, len(now.text) - kept))
+                return arrived
             time.sleep(_POLL_SECONDS)
 
 

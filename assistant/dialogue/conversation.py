@@ -43,6 +43,7 @@ _MAX_REPEATS = 2  # A question is repeated this often after answers that were no
 _LONGEST_ANSWER_WORDS = (
     2  # Amid dictation, "yes, please" answers, and a sentence with "yes" is text.
 )
+_LONGEST_NOISE_SECONDS = 1.5  # In dictation, a longer sound that gave no text is reported.
 _LONGEST_COMMAND_SECONDS, _FAINT = 2.5, 0.002
 
 
@@ -80,10 +81,8 @@ class Conversation:
         self._feedback = Feedback(send)
         self._open: _OpenQuestion | None = None
         self._now: Seconds = 0.0
-        self._mode = attention.mode
-        self._types_overtaken = (
-            False  # After "stop dictating", what was said before is still typed.
-        )
+        self._mode: Mode | None = None
+        self._holds_overtaken = False  # The last thing to overtake was "cancel", sleep or muting.
 
     @property
     def question(self) -> Question | None:
@@ -128,10 +127,11 @@ class Conversation:
 
     def _take_overtaken(self, result: Result, began_in: Focus | None) -> None:
         """After "cancel" or "go to sleep" nothing more is done, but no dictated word is lost."""
+        self._follow_mode()
         exchange = Exchange(result, began_in=began_in, is_secret=self.is_secret(began_in))
         self._tell_heard(exchange, typed=False, overheard=False)
         commands = [command for command in result.commands if not self._is_mode_phrase(command)]
-        if commands and self._types_overtaken:
+        if commands and not self._holds_overtaken:
             return self._runner.carry_out(commands, exchange)
         is_dropped = commands and not self._runner.hold(commands, exchange, "You stopped me")
         if is_dropped:
@@ -141,7 +141,8 @@ class Conversation:
     def _tell_heard(self, exchange: Exchange, typed: bool, overheard: bool) -> None:
         result = exchange.result
         shown = concealed(result) if exchange.is_secret else without_typing(result, PENDING)
-        is_dictated = self._attention.mode is Mode.DICTATING and result.heard is not None
+        is_long = result.end - result.start > _LONGEST_NOISE_SECONDS
+        is_dictated = self._attention.mode is Mode.DICTATING and bool(result.heard or is_long)
         is_meant = not overheard and (is_dictated or _may_be_meant(result))
         self._emit(Heard(shown, typed, not overheard, is_meant))
 
@@ -219,10 +220,7 @@ class Conversation:
         if in_speech and self._open:
             self._open.lapses_at += now - self._now
         self._now = now
-        if self._mode is not self._attention.mode:
-            self._mode = self._attention.mode
-            if self._mode in (Mode.ASLEEP, Mode.MUTED):
-                self._runner.release_buttons()
+        self._follow_mode()
         if in_speech:
             return
         if self._attention.tick(now, 60 * self._settings.doze_minutes):
@@ -233,6 +231,12 @@ class Conversation:
             aloud = self._open.repeats > 0  # The user has been trying to answer.
             self.drop_question()
             self._emit(Replied("No answer, so I did nothing.", aloud, unprompted=True))
+
+    def _follow_mode(self) -> None:
+        """Keys and the control socket change the mode too."""
+        if (mode := self._attention.mode) is not self._mode:
+            self._mode, self._holds_overtaken = mode, mode in (Mode.ASLEEP, Mode.MUTED)
+            self._runner.follow_mode(mode)
 
     def allow_typing(self) -> None:
         if self._open:
@@ -295,7 +299,7 @@ class Conversation:
             elif command.intent == "cancel":
                 self._runner.cancel_all()
                 self._runner.release_buttons()
-                self._types_overtaken = False
+                self._holds_overtaken = True
                 reply, for_skills = "Cancelled." if was_asking else "", []
             else:
                 reply = self._switch_mode(command.intent, exchange, typed)
@@ -306,24 +310,25 @@ class Conversation:
 
     def _switch_mode(self, intent: str, exchange: Exchange, typed: bool) -> str:
         """Return what to say. A spoken reply would hide the first words of a dictation."""
-        self._types_overtaken = intent != "go_to_sleep" and self._attention.mode is Mode.DICTATING
         if intent == "start_dictating":
-            self._types_overtaken = False
-            self._runner.begin_dictating()
             lack = self._lack_of_transcriber()
             if typed or not lack:
                 self._attention.switch(Mode.DICTATING, self._now)
+                self._follow_mode()
                 self._runner.reply(exchange, "Dictating.", aloud=False)
             else:
                 exchange.outcome = Outcome.FAILED
             return lack
         if intent == "stop_dictating":
             self._attention.stop_dictating(self._now)
+            self._follow_mode()
+            self._holds_overtaken = False  # It may have gone back to sleep, but the text is wanted.
             self._runner.reply(exchange, "Stopped dictating.", aloud=False)
         elif intent != "say_again":
             awake = intent == "start_listening"
             self._attention.switch(Mode.AWAKE if awake else Mode.ASLEEP, self._now)
             if not awake:
+                self._holds_overtaken = True
                 self._runner.release_buttons()
             return "Listening." if awake else "Asleep."
         return ""

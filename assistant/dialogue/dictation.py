@@ -1,6 +1,5 @@
 """The skills that type dictated text, and that correct it."""
 
-import time
 from functools import partial
 
 from assistant.desktop.focus import Focus
@@ -20,7 +19,6 @@ from assistant.understanding.formatting import written
 from assistant.understanding.joining import Insertion, Surroundings, bare, fit, in_case_of
 
 _CASES = {"capitals": str.upper, "lower_case": str.lower}
-_OWN_INPUT_SECONDS = 0.2
 
 
 def dictation_skills() -> tuple[CoreSkill, CoreSkill]:
@@ -68,9 +66,7 @@ def write_phrase(
     except DesktopError as error:
         if turn.is_secret and not is_from_held:
             raise HarkenError(f"{cause_of(error)}, so I did not type it. Say it again.") from error
-        rest = HeldPhrase(error.rest) if isinstance(error, NotTyped) else phrase
-        if isinstance(error, NotTyped) and error.is_whole:
-            rest = phrase
+        rest = error.rest if isinstance(error, NotTyped) and not error.is_whole else phrase
         turn.guard.inputs.held.add(rest, first=is_from_held)
         raise TextHeld(cause_of(error)) from error
 
@@ -79,11 +75,9 @@ def _check_meant_for_here(turn: CoreTurn) -> None:
     """A window that has taken the focus between two phrases, unasked, does not get the second."""
     turn.check_began_here()
     inputs, idle = turn.guard.inputs, turn.guard.desktop.screen.idle_seconds()
-    if idle is not None and idle < time.monotonic() - inputs.last_sent - _OWN_INPUT_SECONDS:
-        inputs.dictating_into = None  # Someone has used the keyboard or the pointer.
-    before, now = inputs.dictating_into, turn.window
-    if before and turn.is_in_dictation_mode and before.id != (now and now.id):
-        raise Stopped(f"The focus moved from {name_of(before)} to {name_of(now)}")
+    if turn.is_in_dictation_mode and inputs.has_come_unasked(turn.window, idle):
+        moved = f"from {name_of(inputs.dictating_into)} to {name_of(turn.window)}"
+        raise Stopped(f"The focus moved {moved}")
 
 
 def _write(turn: CoreTurn, phrase: HeldPhrase, field: Field, is_from_held: bool) -> None:
@@ -96,7 +90,8 @@ def _write(turn: CoreTurn, phrase: HeldPhrase, field: Field, is_from_held: bool)
     if field.place.is_secret:
         insertion = Insertion(bare(passage, phrase.literally or phrase.is_exact))
     elif phrase.is_exact:
-        insertion = Insertion(passage.replace("\n", " ") if is_one_line else str(passage))
+        text = phrase.after(field.before)
+        insertion = Insertion(text.replace("\n", " ") if is_one_line else text)
     else:
         around = Surroundings(
             field.before, field.after, field.has_automatic_stop, field.is_terminal, is_one_line
@@ -110,8 +105,6 @@ def _write(turn: CoreTurn, phrase: HeldPhrase, field: Field, is_from_held: bool)
         turn.show(f"This {where}, so I typed no new line. Say 'press enter' for one.")
     if insertion.text:
         start, end = field.selection
-        if turn.is_in_dictation_mode:
-            turn.guard.inputs.dictating_into = turn.window
         _edit(turn, field, (start - insertion.takes_back_stop, end), insertion.text)
         field.remember(insertion.phrase, insertion.has_automatic_stop)
 
@@ -238,7 +231,7 @@ def _correct(turn: CoreTurn, field: Field, span: Span, new: str) -> None:
     try:
         _edit(turn, field, span, new)
     except NotTyped as error:  # The old words are selected or gone, so the new ones belong there.
-        turn.guard.inputs.held.add(HeldPhrase(error.rest))
+        turn.guard.inputs.held.add(error.rest)
         raise TextHeld(error.cause) from error
     cursor = cursor if cursor <= start else max(cursor, end) + len(new) - len(old)
     if "\n" not in new or not field.is_part:  # A new paragraph counts its places anew.
@@ -255,6 +248,7 @@ def _edit(turn: CoreTurn, field: Field, span: Span, new: str) -> None:
         turn.on_undo(partial(turn.desktop.keyboard.press, "backspace", len(new)))
     elif not (span == field.selection and field.has_unread_selection):
         turn.on_undo(partial(back, field.last_phrase, field.has_automatic_stop))
+    turn.guard.inputs.note_dictated(turn.window)
     field.replace(start, end, new)
 
 

@@ -30,7 +30,6 @@ async def type_held(turn: CoreTurn) -> None:
     except Stopped as error:
         if not (focus := await _insisted_on(turn, error)):
             return
-    turn.guard.inputs.dictating_into = None
     for phrase in held.phrases:
         held.remove([phrase])
         write_phrase(turn, phrase, focus, is_from_held=True)

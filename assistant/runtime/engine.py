@@ -14,6 +14,7 @@ from assistant.messages import requests
 from assistant.messages.events import (
     AcceleratorLoad,
     Event,
+    Finished,
     Mode,
     Notice,
     PartlyHeard,
@@ -39,6 +40,7 @@ from assistant.runtime.spoken_replies import MaySpeak, ReplyBegan, ReplyEnded, S
 from assistant.runtime.watcher import FilesReloaded, FileWatcher
 from assistant.skill_api.jobs import JobAsked, JobEnded, JobRequest
 from assistant.skill_api.runner import Exchange, Runner
+from assistant.skill_api.secrecy import partial_text, types_characters
 from assistant.support.clock import Clock
 from assistant.support.errors import HarkenError
 from assistant.support.units import Floats, Seconds
@@ -73,7 +75,12 @@ class Engine:
         self._microphone = MicrophoneInput(self._listening, inbox.send, self._emit)
         self._replies = SpokenReplies(inbox, options, real_time, self._microphone.flush)
         self._backlog = Backlog(self._listening, catalogue.modes.source, self._emit)
-        self._views: list[View] = [self._replies.show, self._backlog.show, view]
+        self._views: list[View] = [
+            self._replies.show,
+            self._backlog.show,
+            self._forget_secret,
+            view,
+        ]
         self._profile = ProfileSession(self._services, self._listening)
         self._runner = Runner(self._services, catalogue, self._emit)
         awake = options.awake or options.dictate
@@ -204,6 +211,7 @@ class Engine:
         self._backlog.close()
         self._microphone.close()
         self._conversation.drop_question()
+        self._runner.close()
         self._listening.close()
         self._profile.close()
         self._services.desktop.overlay.hide()
@@ -221,14 +229,17 @@ class Engine:
             listener = self._listening.listener
             self._onsets.note(listener.time, listener.queue.earliest_end)
         elif isinstance(event, Partial):
-            self._emit(PartlyHeard(event.text))
+            self._emit(PartlyHeard(partial_text(event.text, self._conversation.is_secret())))
         else:
             samples = self._listening.samples_of(event)
             began_in = self._onsets.focus_before(event.end)
             overtaken = self._listening.was_overtaken
             self._conversation.hear(event, samples, self.now, began_in, overtaken)
             self._backlog.report_loss(event)
-            self._profile.note_utterance(event, samples)
+            if self._conversation.is_secret(began_in) or self._conversation.is_secret():
+                self._listening.forget_dictated()
+            elif not any(map(types_characters, event.commands[1:])):  # It may have led to one.
+                self._profile.note_utterance(event, samples)
         if not self._clock.real_time:
             self.settle()
         self._publish_status()
@@ -321,6 +332,11 @@ class Engine:
             case _:
                 raise TypeError(f"The engine does not know the request {request!r}.")
 
+    def _forget_secret(self, event: Event) -> None:
+        """A command may find a password field that the engine had not seen."""
+        if isinstance(event, Finished) and event.is_secret:
+            self._listening.forget_dictated()
+
     def _emit(self, event: Event) -> None:
         for view in self._views:
             view(event)
@@ -336,7 +352,7 @@ class Engine:
         status = Status(
             attention.mode,
             attention.attentive,
-            focus=focus.app if focus else "",
+            focus=focus.app,
             phrases_version=version + (phrases != self._phrases),
             backlog=self._listening.backlog,
         )

@@ -17,7 +17,7 @@ from assistant.desktop.held import ADVICE
 from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import FocusChange, OwnKeys
 from assistant.grammar.meaning import Command
-from assistant.messages.events import Finished, Holding, Notice, Replied, View
+from assistant.messages.events import Finished, Holding, Mode, Notice, Replied, View
 from assistant.recognition.results import Result
 from assistant.skill_api import execution, jobs
 from assistant.skill_api.appointments import Appointments
@@ -93,7 +93,7 @@ class Runner:
         self._refresh_again = False
         wake = partial(services.send, FocusMoved(0)) if services.clock.real_time else None
         self._sight = Sight(services.desktop, wake)
-        self._holding = Holding("")
+        self._holding, self._is_dictating = Holding(""), False
         self._hung: dict[int, str] = {}  # The refresh function that each overdue job is stuck in.
         self._appointments = Appointments(services.clock)
         self._reported: deque[str] = deque(maxlen=20)
@@ -143,8 +143,12 @@ class Runner:
             self.reply(exchange, f"{cause}, so I am holding the text. {ADVICE}", aloud=False)
         return True
 
-    def begin_dictating(self) -> None:
-        self._services.inputs.dictating_into = None
+    def follow_mode(self, mode: Mode) -> None:
+        self._is_dictating = mode is Mode.DICTATING
+        if self._is_dictating:
+            self._services.inputs.dictating_into = None
+        elif mode is not Mode.AWAKE:
+            self.release_buttons()
 
     def release_buttons(self) -> None:
         inputs, pointer = self._services.inputs, self._services.desktop.pointer
@@ -337,7 +341,8 @@ class Runner:
             self.release_buttons()
             with suppress(HarkenError):
                 self._services.desktop.overlay.hide()
-        self._sight.poll(bool(held.phrases) or is_locked)
+        self._services.inputs.note_window(self.focus.window)
+        self._sight.poll(bool(held.phrases) or is_locked or self._is_dictating)
         if (holding := Holding("" if is_locked else str(held), is_locked)) != self._holding:
             self._holding = holding
             self._emit(holding)

@@ -39,7 +39,9 @@ def concealed(result: Result) -> Result:
     bare = replace(result, heard=None, alternatives=(), close_calls=(), suggested=())
     if result.accepted:
         return without_typing(bare, HIDDEN)
-    return replace(bare, text="", reason=NOT_A_COMMAND)
+    quotes = any(mark in (result.reason or "") for mark in "\"'")
+    is_typed = not result.end  # The reason for refusing typed words names some of them.
+    return replace(bare, text="", reason=NOT_A_COMMAND if quotes or is_typed else result.reason)
 
 
 def partial_text(text: str, is_secret: bool) -> str:

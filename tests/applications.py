@@ -1,0 +1,223 @@
+"""Rigs: real applications on the X11 session, and someone who works in them through Harken."""
+
+import json
+import os
+import queue
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+from helpers import Chat, until, write
+
+from assistant.desktop.detect import detect_desktop
+from assistant.desktop.looking import look
+from assistant.messages.events import Finished, Holding
+
+INTRUDER = "/usr/bin/python3", Path(__file__).with_name("intruder.py")
+PAGE = """<!doctype html><meta charset="utf-8"><title>Notes</title>
+<textarea id="notes" aria-label="Notes" rows="8" cols="80" autofocus></textarea>
+<form onsubmit="tell('button'); return false"><label>Name <input id="who" maxlength="20"></label>
+<label>Secret <input id="secret" type="password" oninput="tell('secret ' + value)"></label></form>
+<button id="send" onclick="tell('button')">Send</button>
+<script>
+const tell = line => fetch('/log', {method: 'POST', body: line});
+addEventListener('keydown', event => {
+  if (!event.target.matches('textarea, input') && event.key.length == 1) tell('key');
+});
+const acts = {
+  button: () => send.focus(), nothing: () => document.activeElement.blur(),
+  confirm: () => confirm('Delete it all?') && tell('button'),
+  notes: () => notes.focus(), name: () => who.focus(), secret: () => secret.focus(),
+};
+(async () => { for (;;) acts[await (await fetch('/next')).text()]?.(); })();
+</script>"""
+OFFICE_SETTINGS = """<?xml version="1.0"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Common/Misc"><prop oor:name="ShowTipOfTheDay">
+<value>false</value></prop></item><item oor:path="/org.openoffice.Setup/Product">
+<prop oor:name="ooSetupLastVersion"><value>99.0</value></prop></item></oor:items>"""
+FLAT = """<?xml version="1.0"?><office:document office:version="1.2"
+xmlns:office="urn:oasis:names:tc:opendocument:xmlns:office:1.0"
+xmlns:text="urn:oasis:names:tc:opendocument:xmlns:text:1.0"
+xmlns:table="urn:oasis:names:tc:opendocument:xmlns:table:1.0"
+office:mimetype="application/vnd.oasis.opendocument.{kind}"><office:body><office:{kind}>{body}
+</office:{kind}></office:body></office:document>"""
+
+
+def xdotool(*words):
+    subprocess.run(["xdotool", *map(str, words)], check=True, timeout=20)
+
+
+class Site(ThreadingHTTPServer):
+    """It serves one page, and is the browser's proxy too, so that no request leaves the machine."""
+
+    daemon_threads = True
+
+    def __init__(self):
+        self.page, self.log, self.orders = PAGE, [], queue.Queue()
+        site = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                text = site.page if self.path == "/" else ""
+                with suppress(queue.Empty):
+                    text = site.orders.get(timeout=20) if self.path == "/next" else text
+                self.answer(text)
+
+            def do_POST(self):
+                body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+                site.log += [body.decode()] if self.path == "/log" else []
+                self.answer("")
+
+            def answer(self, text):
+                with suppress(OSError):
+                    self.send_response(200)
+                    self.send_header("Content-Type", "text/html")
+                    self.send_header("Cache-Control", "no-store")
+                    self.end_headers()
+                    self.wfile.write(text.encode())
+
+            def log_message(self, *_):
+                pass
+
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.address = f"http://127.0.0.1:{self.server_port}/"
+        threading.Thread(target=self.serve_forever, daemon=True).start()
+
+
+class Workplace:
+    def __init__(self, session, folder):
+        self.session, self.folder, self.site = session, folder, Site()
+        self.desktop, self._chat = detect_desktop(), None
+        session.set(SAL_USE_VCLPLUGIN="gtk3")
+
+    @property
+    def chat(self):
+        self._chat = self._chat or Chat(dry_run=False)
+        return self._chat
+
+    @property
+    def outcome(self):
+        return self.chat.of(Finished)[-1].outcome
+
+    @property
+    def held(self):
+        return next((event.text for event in reversed(self.chat.of(Holding))), "")
+
+    def say(self, *texts):
+        return self.chat.say(*texts)
+
+    def focus(self):
+        return look(self.desktop, self.desktop.windows.focused())
+
+    def wait_for(self, place, seconds=30):
+        return until(lambda: (focus := self.focus()).place == place and focus, seconds)
+
+    def sees(self, title, seconds=120):
+        return until(
+            lambda: (w := self.desktop.windows.focused()) and title in w.title and w, seconds
+        )
+
+    def open(self, app, text=""):
+        """Start it on a document, and give its window once the cursor is there."""
+        if app in ("firefox", "chromium"):
+            getattr(self, app)()
+            window = self.sees("Notes")
+        elif app == "writer":
+            window = self.office("notes.fodt", f"<text:p>{text}</text:p>")
+        else:
+            self.session.start(app, write(self.folder / "notes.txt", text))
+            window = self.sees("notes.txt")
+        self.wait_for("prose", 60)
+        return window
+
+    def office(self, name, body):
+        kind = "text" if name.endswith(".fodt") else "spreadsheet"
+        profile = self.folder / "office"
+        if not profile.exists():
+            write(profile / "user/registrymodifications.xcu", OFFICE_SETTINGS)
+        path = write(self.folder / name, FLAT.format(kind=kind, body=body))
+        self.session.start(
+            "soffice", f"-env:UserInstallation={profile.as_uri()}", "--norestore", path
+        )
+        return self.sees(name)
+
+    def firefox(self):
+        proxies = {f"network.proxy.{kind}": "127.0.0.1" for kind in ("http", "ssl")}
+        settings = {
+            **proxies,
+            **{f"{name}_port": self.site.server_port for name in proxies},
+            "network.proxy.type": 1,
+            "network.proxy.failover_direct": False,
+            "network.proxy.allow_bypass": False,
+            "network.dns.disabled": True,
+            "network.captive-portal-service.enabled": False,
+            "network.connectivity-service.enabled": False,
+            "browser.aboutwelcome.enabled": False,
+            "browser.shell.checkDefaultBrowser": False,
+            "browser.preonboarding.enabled": False,
+            "browser.startup.homepage_override.mstone": "ignore",
+            "datareporting.policy.dataSubmissionEnabled": False,
+            "termsofuse.bypassNotification": True,
+        }
+        lines = (f'user_pref("{name}", {json.dumps(value)});' for name, value in settings.items())
+        profile = write(self.folder / "firefox/user.js", "\n".join(lines)).parent
+        self.session.start("firefox-esr", "--profile", profile, self.site.address)
+
+    def chromium(self):
+        offline = "background-networking component-update sync quic gpu".split()
+        self.session.start(
+            "chromium",
+            *(f"--disable-{feature}" for feature in offline),
+            *["--no-sandbox"] * (os.geteuid() == 0),
+            *("--no-first-run", "--force-renderer-accessibility", "--password-store=basic"),
+            "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            f"--user-data-dir={self.folder / 'chromium'}",
+            self.site.address,
+        )
+
+    def dialog(self, toolkit):
+        """Another program's dialog, not shown yet. Gives a function for its orders, and its log."""
+        log = write(self.folder / f"{toolkit}.log", "")
+        process = self.session.start(*INTRUDER, toolkit, log, stdin=subprocess.PIPE, bufsize=0)
+        until(log.read_text)
+        return lambda order: process.stdin.write(f"{order}\n".encode()), log
+
+    def terminal(self):
+        """Gives its window, and the file that gets each key at once."""
+        log = write(self.folder / "terminal.log", "")
+        self.session.start(
+            "xterm", "-T", "Shell", "-e", "sh", "-c", 'stty raw; exec cat >"$0"', log
+        )
+        return self.sees("Shell"), log
+
+    def text(self):
+        """All of the focused document, by way of the clipboard and not of Harken."""
+        subprocess.run(["xclip", "-selection", "clipboard"], input=b"\1", stdout=subprocess.DEVNULL)
+        deadline, copied = time.monotonic() + 3, "\1"
+        while copied == "\1" and time.monotonic() < deadline:
+            xdotool("key", "ctrl+a", "ctrl+c")
+            time.sleep(0.15)
+            paste = ["xclip", "-o", "-selection", "clipboard"]
+            copied = subprocess.run(paste, capture_output=True, text=True, timeout=20).stdout
+        xdotool("key", "ctrl+End")
+        time.sleep(0.1)
+        return "" if copied == "\1" else copied
+
+    def close(self):
+        if self._chat:
+            self._chat.engine.close()
+        self.desktop.controls.close()
+        self.site.shutdown()
+        self.site.server_close()
+
+
+@pytest.fixture
+def work(x11_session, tmp_path):
+    (folder := tmp_path / "work").mkdir()
+    workplace = Workplace(x11_session, folder)
+    yield workplace
+    workplace.close()
