@@ -62,6 +62,7 @@ class Recognizer:
         models: ModelBundle | None = None,
         fallback: BackendFallback | None = None,
         judges: Sequence[Judge] = (),
+        lexicon: Lexicon | None = None,
     ) -> None:
         if isinstance(grammar, Path | str):
             grammar = Grammar.load(grammar)
@@ -72,7 +73,7 @@ class Recognizer:
         self.model, self.warp = self.models.acoustic, 1.0  # a profile's voice replaces these
         self.rescorer = Rescorer(self.models.rescoring, use_networks=rescore)
         self.policy = AcceptancePolicy(self.models.policy_numbers, self.models.rescoring)
-        self.use_lexicon(Lexicon(vocabulary_files()))
+        self.use_lexicon(lexicon or Lexicon(vocabulary_files()))
         if isinstance(grammar, Grammar):
             grammar.check_words(self.compiler.lexicon)
 

@@ -48,6 +48,7 @@ from assistant.support.units import Floats, Seconds
 _REFRESH_SECONDS = 1.0  # This much real time passes between two looks at the desktop.
 _FOCUS_SECONDS = 0.15  # Listening waits at most this long to learn which window has the focus.
 _TYPED_WAITS_SECONDS = 2.0
+_START_SECONDS = 8.0  # The start waits at most this long for the skills, which may never rest.
 _OPENING_SECONDS = 6.0  # A first reply waits at most this long for the microphone to open.
 _TICK_SECONDS = 0.7  # The engine waits at most this long for something to happen.
 
@@ -144,7 +145,7 @@ class Engine:
 
     def load_recognizer(self) -> None:
         """Load the models and compile the kernels, before anyone is told to speak."""
-        self.settle()
+        self.settle(_START_SECONDS)
         live = self._clock.real_time and not self._options.demo
         self._listening.load(self._conversation.commands(), self._settings, self._services.models)
         self._listening.listener.queue.precedence_of = self._backlog.precedence_of
@@ -190,10 +191,11 @@ class Engine:
         self._backlog.review()
         self._publish_status()
 
-    def settle(self) -> None:
+    def settle(self, most: Seconds = math.inf) -> None:
         """Wait until the skills are done, are waiting for an answer, or are given up on."""
         self.pump(0)
-        while self._runner.busy and not self._stopped:
+        deadline = time.monotonic() + most
+        while self._runner.busy and not self._stopped and time.monotonic() < deadline:
             self.pump(0.05)
 
     def finish(self) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from assistant.backends.selection import select
 from assistant.grammar.repertoire import Repertoire
+from assistant.lexicon.lexicon import Lexicon
 from assistant.messages.events import InputLevel
 from assistant.messages.requests import Inbox, Request
 from assistant.pretrained.choice import choose_whisper
@@ -84,7 +85,11 @@ class Listening:
         self.close()  # An earlier recogniser's judges end with it, and the new one gets its own.
         self._whisper_setting = None
         self._recognizer = Recognizer(
-            repertoire, rescore=self._options.rescore, models=models, fallback=self._fallback
+            repertoire,
+            rescore=self._options.rescore,
+            models=models,
+            fallback=self._fallback,
+            lexicon=Lexicon(),  # The profile brings the loader's, which survives a damaged file.
         )
         # A recording waits for the further judges, so that its results do not depend on the load.
         on_ready = partial(self._inbox.send, ResultReady()) if self._clock.real_time else None

@@ -70,14 +70,17 @@ class Appointments:
         now = self._clock.steady_seconds
         return min([most, *(max(0.0, each.next_call() - now) for each in self._functions.values())])
 
-    def take_due(self) -> list[Schedule]:
+    def take_due(self, is_silenced: Callable[[str], bool]) -> list[Schedule]:
+        """The calls of a file that `is_silenced` are dropped, which ends its loop."""
         self._follow_clock_change()
         now, due = self._clock.steady_seconds, []
         for function in self._functions.values():
             if (booking := function.booking) and function.next_call() <= now:
                 function.booking, function.last_called = None, now
-                function.calls.append(call := _Call(booking.function))
-                due.append(replace(booking, function=call))
+                call = _Call(booking.function)
+                if not is_silenced(getattr(call.__code__, "co_filename", "a skill")):
+                    function.calls.append(call)
+                    due.append(replace(booking, function=call))
         return due
 
     def _clock_offset(self) -> Seconds:

@@ -18,6 +18,7 @@ from assistant.grammar.meaning import Command
 from assistant.grammar.values import Value
 from assistant.messages.requests import Request
 from assistant.skill_api.catalogue import Catalogue
+from assistant.skill_api.chatter import FloodMeter
 from assistant.skill_api.loader import describe_failure
 from assistant.skill_api.questions import Answer, Question
 from assistant.skill_api.services import SkillServices
@@ -48,6 +49,7 @@ class StepBegan(JobRequest):
 class JobReplied(JobRequest):
     text: str
     aloud: bool
+    source: str = ""  # The file of the skill that says it.
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,7 @@ class Job:
         self.declined = False  # The user said no to the last command.
         self._source, self._patience = "", PATIENCE_SECONDS
         self._cancelled = threading.Event()
+        self._flood = FloodMeter()
 
     def start(self, title: str, work: Callable[["Job"], Awaitable[None]]) -> None:
         name = f"skill: {title}"
@@ -147,7 +150,12 @@ class Job:
         self.services.send(StepBegan(self.id, self._source, self._patience, name))
 
     def reply(self, text: str, aloud: bool) -> None:
-        self.services.send(JobReplied(self.id, text, aloud))
+        if self._flood.is_flooded_by_one_more():  # The engine would never get to anything else.
+            raise HarkenError(f"{self._source} kept talking, so it was stopped. Mend its loop.")
+        self._send_reply(text, aloud)
+
+    def _send_reply(self, text: str, aloud: bool) -> None:
+        self.services.send(JobReplied(self.id, text, aloud, self._source))
 
     async def ask(self, question: Question) -> Answer:
         answer: Future[Answer] = Future()
@@ -163,13 +171,13 @@ class Job:
         self.note(Outcome.HELD if is_held else Outcome.FAILED)
         if isinstance(error, HarkenError) and not isinstance(error, GrammarError):
             if not quiet:  # A spoken reply would get in the way of the next dictated phrase.
-                self.reply(str(error), aloud=not is_held)
+                self._send_reply(str(error), aloud=not is_held)
             elif not isinstance(error, DesktopError):  # A command that needs it will report it.
                 self.services.send(JobFailed(self.id, str(error)))
             return
         self.services.send(JobFailed(self.id, describe_failure(error, self._source)))
         if not quiet:
-            self.reply("That command failed.", aloud=True)
+            self._send_reply("That command failed.", aloud=True)
 
     def _run(self, work: Callable[["Job"], Awaitable[None]]) -> None:
         async def reporting() -> None:

@@ -18,10 +18,12 @@ from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import FocusChange, OwnKeys
 from assistant.grammar.meaning import Command
 from assistant.messages.events import Finished, Holding, Mode, Notice, Replied, View
+from assistant.messages.requests import Publish
 from assistant.recognition.results import Result
 from assistant.skill_api import execution, jobs
 from assistant.skill_api.appointments import Appointments
 from assistant.skill_api.catalogue import Catalogue
+from assistant.skill_api.chatter import Chatter
 from assistant.skill_api.holding import hold_dictated
 from assistant.skill_api.jobs import (
     FocusMoved,
@@ -96,6 +98,7 @@ class Runner:
         self._holding, self._is_dictating = Holding(""), False
         self._hung: dict[int, str] = {}  # The refresh function that each overdue job is stuck in.
         self._appointments = Appointments(services.clock)
+        self._chatter = Chatter(services.clock)
         self._reported: deque[str] = deque(maxlen=20)
         self.release_buttons()  # Harken may have been killed while it held one down.
 
@@ -119,6 +122,8 @@ class Runner:
 
     def use_catalogue(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
+        if catalogue.changed_files:
+            self._chatter.pardon()
         self.refresh()
 
     def claim_keys(self, chords: OwnKeys) -> None:
@@ -194,6 +199,8 @@ class Runner:
             if (record := self._waiting.popleft()).exchange:
                 self.hold(record.commands, record.exchange, "You cancelled")
             self._close_exchange(record)
+        for notice in self._chatter.hush():
+            self._emit(Notice(notice))
 
     def reply(self, exchange: Exchange, text: str, aloud: bool = True) -> None:
         exchange.replies.append(text)
@@ -229,7 +236,7 @@ class Runner:
 
     def tick(self) -> None:
         """Keep the appointments that are due, and stop waiting for jobs that hang."""
-        for appointment in self._appointments.take_due():
+        for appointment in self._appointments.take_due(self._chatter.is_silenced):
             work = partial(execution.call_with_turn, appointment.skill, appointment.function)
             self._start_in_background(appointment.skill.skill.name, work, quiet=False)
         for record in (self._front, *self._background):
@@ -243,6 +250,8 @@ class Runner:
             return
         # A thread that a skill started may go on replying after its job has ended.
         record = self._records.get(request.job_id)
+        if not self._admit(request, record):
+            return
         match request:
             case JobReplied():
                 self._replied(record, request.text, request.aloud)
@@ -266,6 +275,22 @@ class Runner:
                 self._failed(record, request.problem)
             case JobEnded() if record:
                 self._ended(record, request.focus_change)
+
+    def _admit(self, request: JobRequest, record: _Record | None) -> bool:
+        """Count what skills say unasked. False means that a silenced one has replied."""
+        notices, is_asked_for = [], bool(record and record.exchange)
+        match request:
+            case StepBegan() if is_asked_for:
+                self._chatter.pardon(request.source)
+            case JobReplied() if not is_asked_for:
+                if self._chatter.is_silenced(request.source):
+                    return False
+                notices = self._chatter.note(request.source, request.text) if request.aloud else []
+            case JobAsked() if record and record.step and not is_asked_for:
+                notices = self._chatter.note(record.step.source, request.question.text)
+        for notice in notices:  # It is sent, so that it comes after the reply in the caption.
+            self._services.send(Publish(Notice(notice)))
+        return True
 
     def _start(self, record: _Record) -> None:
         self._records[record.id] = record

@@ -99,6 +99,7 @@ def stored(data):
         {
             "profiles/default/profile.json": "[" * 100_000,
             "data/macros.json": stored({"macros": 3}),
+            "vocab/mine.txt": "ping QQ",
         },
         {
             "profiles/default/profile.json": stored({"adaptations": [{"readings": [], "warp": 0}]}),

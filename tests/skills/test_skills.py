@@ -7,7 +7,6 @@ import pytest
 from helpers import ROOT, Chat, write
 
 import assistant
-from assistant import HarkenError
 from assistant.grammar.sampler import covering, sample
 from assistant.profiles.settings import load_settings, save_settings
 
@@ -190,5 +189,5 @@ def test_settings_keep_comments_and_unknown_keys(home):
     settings, warnings = load_settings()
     assert (settings.caution, settings.name, len(warnings)) == (0.8, "hal", 1)
     write(path, "caution = 7")
-    with pytest.raises(HarkenError, match=r"settings\.toml: caution must be from"):
-        load_settings()
+    settings, (warning,) = load_settings()
+    assert (settings.caution, "settings.toml: caution must be from" in warning) == (0.5, True)
