@@ -9,7 +9,6 @@ search = Skill(grammar="search.lark")
 
 _ENGINE = "https://duckduckgo.com/?q=%s"
 _COMPLETION_SECONDS = 0.4  # A file dialog ignores Enter while it looks for matching names.
-_SAVING_SECONDS = 2.0
 
 
 def _one_line(text: str) -> str:
@@ -50,9 +49,8 @@ def save_as(turn: Turn, text: str) -> None:
     turn.desktop.keyboard.type(name)
     time.sleep(_COMPLETION_SECONDS)
     turn.desktop.keyboard.press("enter")
-    deadline = time.monotonic() + _SAVING_SECONDS
-    while not ((now := turn.desktop.windows.focused()) and document and now.id == document.id):
-        if time.monotonic() > deadline:
-            raise HarkenError(f"{name} is not saved yet: a dialog is still open.")
-        time.sleep(0.05)
+    turn.wait_for(
+        lambda: (now := turn.desktop.windows.focused()) and document and now.id == document.id,
+        f"{name} is not saved yet: a dialog is still open.",
+    )
     turn.show(f"Saved as {name}.")

@@ -4,7 +4,7 @@ import math
 import sys
 import threading
 import time as clocks
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import cache
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
-from assistant import HarkenError, Skill, Turn, next_day, next_occurrence, spoken
+from assistant import HarkenError, Place, Skill, Turn, next_day, next_occurrence, spoken
 
 timers = Skill(grammar="timers.lark")
 
@@ -24,6 +24,8 @@ timers = Skill(grammar="timers.lark")
 Entry = dict[str, Any]
 _changing = threading.RLock()
 _UNSAVED = "unsaved rings"  # In `turn.memory`: by id, what follows each entry that has rung.
+_KEPT_BACK = "reminders behind the lock"  # In `turn.memory`: the ids of those that are due.
+_UNLOCK_POLL = timedelta(seconds=2)
 _CLOCK_STEP_SECONDS = 1.0  # A smaller difference between the clocks is not taken for a change.
 _STOP_WITHIN = timedelta(minutes=5)
 _MISSED_AFTER = timedelta(minutes=1)
@@ -257,7 +259,9 @@ def report_damage(turn: Turn) -> None:
 @timers.refresh
 def schedule(turn: Turn) -> None:
     if pending := _pending(turn):
-        turn.later(min(_remaining(turn, entry) for entry in pending), ring)
+        kept_back = turn.memory.get(_KEPT_BACK, ())
+        waits = (_UNLOCK_POLL if e["id"] in kept_back else _remaining(turn, e) for e in pending)
+        turn.later(min(waits), ring)
     timers.fill("TIMER", list(_timers_by_phrase(turn)))
     shown: dict[str, datetime] = {}
     for entry in _entries(turn, "timer"):
@@ -266,11 +270,10 @@ def schedule(turn: Turn) -> None:
     turn.show_countdowns(shown)
 
 
-def _announcement(turn: Turn, entry: Entry) -> str:
+def _announcement(turn: Turn, entry: Entry, was_locked: bool) -> str:
     kind, name, when = entry["kind"], entry.get("name"), spoken(_due(entry))
-    missed = f"was due at {when}, while I was not running" * (
-        _remaining(turn, entry) < -_MISSED_AFTER
-    )
+    cause = "the screen was locked" if was_locked else "I was not running"
+    missed = f"was due at {when}, while {cause}" * (_remaining(turn, entry) < -_MISSED_AFTER)
     if kind == "reminder":
         return f"Reminder: {name}." + f" It {missed}." * bool(missed)
     if kind == "alarm":
@@ -279,11 +282,11 @@ def _announcement(turn: Turn, entry: Entry) -> str:
     return f"Your {which} {missed or 'is done'}."
 
 
-def _take_due(turn: Turn) -> tuple[list[Entry], str]:
+def _take_due(turn: Turn, left: Collection[str]) -> tuple[list[Entry], str]:
     """The entries that are due, which no later call will give again, and any warning."""
 
     def due_among(entries: list[Entry]) -> list[Entry]:
-        return [entry for entry in entries if _remaining(turn, entry) <= timedelta()]
+        return [e for e in entries if _remaining(turn, e) <= timedelta() and e["id"] not in left]
 
     def what_follows(due: list[Entry]) -> dict[str, Entry | None]:
         return {e["id"]: _next_ring(turn, e) if e.get("days") else None for e in due}
@@ -303,18 +306,27 @@ def _take_due(turn: Turn) -> tuple[list[Entry], str]:
 
 
 async def ring(turn: Turn) -> None:
-    due, warning = _take_due(turn)
+    """A reminder's words may be private, so they wait until the screen is unlocked."""
+    waited, is_locked = turn.memory.get(_KEPT_BACK, set()), turn.focus.place is Place.LOCKED
+    reminders = _entries(turn, "reminder") if is_locked else []
+    kept_back = {e["id"] for e in reminders if _remaining(turn, e) <= timedelta()}
+    turn.memory[_KEPT_BACK] = kept_back
+    if kept_back - waited:
+        await turn.say("You have a reminder. Unlock the screen to hear it.")
+    due, warning = _take_due(turn, {entry["id"] for entry in reminders})
     if due:
         turn.memory["rang"] = due[-1], turn.now
         for entry in due:
-            await turn.say(_announcement(turn, entry) + warning * (entry is due[-1]))
+            await turn.say(
+                _announcement(turn, entry, entry["id"] in waited) + warning * (entry is due[-1])
+            )
     schedule(turn)
 
 
 ring.when_clock_is_set = True  # type: ignore[attr-defined]
 
 
-@timers.on("set_timer", safe=True)
+@timers.on("set_timer", safe=True, repeats=False, when_locked=True)
 async def set_timer(turn: Turn, duration: timedelta | None = None, name: str = "") -> None:
     duration = duration or await turn.ask("For how long?", "duration")
     name = " ".join(name.split()).removeprefix("the ").removeprefix("my ")
@@ -323,7 +335,7 @@ async def set_timer(turn: Turn, duration: timedelta | None = None, name: str = "
     await turn.say(f"{title} set for {_spoken_length(duration)}.")
 
 
-@timers.on("change_timer", safe=True)
+@timers.on("change_timer", safe=True, repeats=False, when_locked=True)
 async def change_timer(turn: Turn, duration: timedelta) -> None:
     running = _require(turn, "timer")
     old = await _one_of(turn, running) if "timer" in turn.text else running[-1]  # "it"
@@ -331,7 +343,7 @@ async def change_timer(turn: Turn, duration: timedelta) -> None:
     await turn.say(f"Timer changed to {_spoken_length(duration)}.")
 
 
-@timers.on("extend_timer", safe=True)
+@timers.on("extend_timer", safe=True, when_locked=True)
 async def extend_timer(turn: Turn, duration: timedelta, timer: str = "") -> None:
     running = _named(turn, timer)
     follows = turn.history and turn.history[-1][-1].intent in ("set_timer", "change_timer")
@@ -341,7 +353,7 @@ async def extend_timer(turn: Turn, duration: timedelta, timer: str = "") -> None
     await turn.say(f"{spoken(_remaining(turn, new))} left.")
 
 
-@timers.on("set_alarm", "change_alarm", safe=True)
+@timers.on("set_alarm", "change_alarm", safe=True, repeats=False, when_locked=True)
 async def set_alarm(
     turn: Turn,
     clock_time: time | None = None,
@@ -372,7 +384,7 @@ async def set_alarm(
     return await turn.say(f"Alarm set for {_label(turn, entry)}.")
 
 
-@timers.on("remind", safe=True)
+@timers.on("remind", safe=True, repeats=False)
 async def remind(
     turn: Turn,
     text: str,
@@ -386,7 +398,7 @@ async def remind(
     await turn.say(f"I will remind you {f'in {spoken(duration)}' if duration else at}: {text}.")
 
 
-@timers.on("snooze", safe=True)
+@timers.on("snooze", safe=True, repeats=False, when_locked=True)
 async def snooze(turn: Turn, duration: timedelta = _SNOOZE) -> None:
     entry, rang_at = turn.memory.pop("rang", (None, datetime.min))
     if not entry or turn.now - rang_at > _SNOOZE_WITHIN:
@@ -395,7 +407,7 @@ async def snooze(turn: Turn, duration: timedelta = _SNOOZE) -> None:
     await turn.say(f"Snoozed for {spoken(duration)}.")
 
 
-@timers.on("time_left", safe=True)
+@timers.on("time_left", safe=True, repeats=False, when_locked=True)
 async def time_left(turn: Turn, timer: str = "") -> None:
     running = _named(turn, timer)
     for_which = (f" on the {_label(turn, e)} timer" * (len(running) > 1) for e in running)
@@ -403,13 +415,13 @@ async def time_left(turn: Turn, timer: str = "") -> None:
     await turn.say(" ".join(f"{spoken(_remaining(turn, e))} left{which}." for e, which in pairs))
 
 
-@timers.on("list_alarms", safe=True)
+@timers.on("list_alarms", safe=True, repeats=False, when_locked=True)
 async def list_alarms(turn: Turn) -> None:
     alarms = sorted(_require(turn, "alarm"), key=lambda entry: entry["due"])
     await turn.say(f"Alarm at {spoken([_label(turn, alarm) for alarm in alarms])}.")
 
 
-@timers.on("list_reminders", safe=True)
+@timers.on("list_reminders", safe=True, repeats=False)
 async def list_reminders(turn: Turn) -> None:
     for entry in sorted(_require(turn, "reminder"), key=lambda entry: entry["due"]):
         await turn.say(f"At {spoken(_due(entry))}{_spoken_day(turn, entry)}: {entry['name']}.")
@@ -452,7 +464,8 @@ def _alarm_has_just_rung(turn: Turn) -> bool:
     return bool(entry.get("kind") == "alarm" and abs(turn.now - rang_at) < _STOP_WITHIN)
 
 
-@timers.on("cancel_timer", "cancel_alarm", "skip_alarm", "cancel_reminder", safe=True)
+@timers.on("cancel_timer", "cancel_alarm", "skip_alarm", safe=True, repeats=False, when_locked=True)
+@timers.on("cancel_reminder", safe=True, repeats=False)
 async def cancel(
     turn: Turn,
     everything: str | None = None,

@@ -24,9 +24,11 @@ def describe_commands(commands: Sequence["Command"]) -> str:
     return "; ".join(map(str, commands))
 
 
-def print_result(result: "Result", as_json: bool, replies: Sequence[str] | None = None) -> None:
+def print_result(
+    result: "Result", as_json: bool, replies: Sequence[str] | None = None, outcome: str = ""
+) -> None:
     if as_json:
-        reply = {} if replies is None else {"reply": " ".join(replies) or None}
+        reply = {} if replies is None else {"reply": " ".join(replies) or None, "outcome": outcome}
         print(json.dumps({**result.to_json(), **reply}), flush=True)
         return
     if result.error:

@@ -38,7 +38,7 @@ def printer(as_json: bool, file: str | None = None) -> Callable[["Event"], None]
 
     def on_event(event: "Event") -> None:
         if isinstance(event, Finished):
-            print_result(replace(event.result, file=file), as_json, event.replies)
+            print_result(replace(event.result, file=file), as_json, event.replies, event.outcome)
         elif isinstance(event, Notice):
             log(event.text)
         elif isinstance(event, Replied) and (as_json or event.unprompted):

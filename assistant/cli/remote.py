@@ -39,7 +39,8 @@ def send(
         answer = ask_running({"text": text})
         result, replies = answer["result"], answer["replies"]
         if as_json:
-            print(json.dumps({**result, "reply": " ".join(replies) or None}), flush=True)
+            reply = {"reply": " ".join(replies) or None, "outcome": answer.get("outcome")}
+            print(json.dumps({**result, **reply}), flush=True)
             continue
         accepted = f"{result['text']} -> {answer['shown']}"
         show(accepted if result["accepted"] else f"refused: {result['reason']}")

@@ -3,10 +3,10 @@
 import re
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from assistant.desktop import atspi_text
+from assistant.desktop import atspi_press, atspi_text
 from assistant.desktop.atspi_focus import FocusTracker
 from assistant.desktop.atspi_tree import (
     GET,
@@ -60,6 +60,7 @@ class AtspiControls(Controls):
     def __init__(self) -> None:
         super().__init__()
         self._tracker = FocusTracker()
+        self._lent: dict[Node, Node] = {}  # Buttons, and the fields whose focus they have taken.
 
     def check(self) -> str:
         with open_tree() as tree:
@@ -76,7 +77,7 @@ class AtspiControls(Controls):
             usable = [
                 each
                 for root in frame.popups or [frame.node]
-                for each in sorted(walk.visible(root), key=lambda each: each.path)
+                for each in _reachable(sorted(walk.visible(root), key=lambda each: each.path))
                 if each.role in _ROLES and each.states & State.SENSITIVE
             ][:_MAX_CONTROLS]
             nodes = [each.node for each in usable]
@@ -110,34 +111,44 @@ class AtspiControls(Controls):
         name = next((name for name in names if name in labels), "")
         return Control(name, "item", (0, 0, 0, 0), items[labels.index(name)]) if name else None
 
-    def press(self, control: Control) -> bool:
-        node, refusal = control.handle, f"'{control.name}' cannot be pressed. Say 'show the grid'."
-        with open_tree() as tree:
-            with _plain_errors(refusal):
-                is_in_closed_menu = not any(control.box)
-                if not tree.states([node])[0] & (
-                    State.SHOWING | State.VISIBLE | State.SENSITIVE * is_in_closed_menu
-                ):
-                    raise DesktopError(f"'{control.name}' is no longer there.")
-                has_action = tree.properties([node], "Action", "NActions")[0]
+    def press(self, control: Control, key: Callable[[str], None] | None = None) -> bool:
+        node = control.handle
+        wanted = State.SHOWING | State.VISIBLE if any(control.box) else State.SENSITIVE
+        with (
+            _plain_errors(f"'{control.name}' cannot be pressed. Say 'show the grid'."),
+            open_tree() as tree,
+        ):
+            if not tree.states([node])[0] & wanted:
+                raise DesktopError(f"'{control.name}' is no longer there.")
+            ancestry = tree.ancestry(node)
+            if key and atspi_press.needs_key(tree, ancestry):
+                field = self._tracker.field
+                atspi_press.by_key(tree, ancestry, key)
+                if field and control.role == "button":
+                    self._lent[node] = field
+                return True
             try:
-                if control.role == "field":
-                    done = tree.call(node, "Component.GrabFocus")
-                elif has_action:
-                    done = tree.call(node, "Action.DoAction", "i", 0)
-                else:  # A tab or a row is chosen through its parent.
-                    parent = tree.property(node, "Accessible", "Parent")
-                    place = tree.call(node, "Accessible.GetIndexInParent")
-                    done = tree.call(parent, "Selection.SelectChild", "i", place)
+                if control.role != "field":
+                    atspi_press.by_action(tree, node)
+                elif not tree.call(node, "Component.GrabFocus"):
+                    raise Refused
             except NoAnswer:  # A dialog that it opens may hold the answer up.
                 return False
             except Refused as error:
                 if error.is_gone:  # It has closed its own window.
                     return False
-                done = False
-        if not done:
-            raise DesktopError(refusal)
+                raise
         return True
+
+    def return_focus(self) -> None:
+        for button, field in self._lent.copy().items():
+            with suppress(DesktopError), self._tracker.tree() as tree:
+                states, frame_states = tree.states([button, tree.ancestry(button)[-1][0]])
+                if frame_states & State.SHOWING and not frame_states & State.ACTIVE:
+                    continue  # Its dialog is still open.
+                if states & State.FOCUSED:
+                    tree.call(field, "Component.GrabFocus")
+            self._lent.pop(button, None)
 
     def focus(self, window: Window) -> Focus:
         return self._tracker.look(window)[0]
@@ -186,6 +197,15 @@ class AtspiControls(Controls):
             raise self.lacks("insert text")
         self.replace_text(field, field.start, field.end, text)
         self.select_text(window, *[field.start + len(text)] * 2)
+
+
+def _reachable(shown: Sequence[Found]) -> Sequence[Found]:
+    """While a menu of the menu bar is open, only that bar's menus can be used."""
+    for menu in shown:
+        if menu.role == Role.MENU and menu.states & State.SELECTED and not menu.is_on_page:
+            bar = menu.path[:-1]
+            return [each for each in shown if each.path[: len(bar)] == bar]
+    return shown
 
 
 def _origin(tree: Tree, frame: Node, window: Window) -> tuple[int, int]:

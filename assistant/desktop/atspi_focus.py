@@ -15,11 +15,11 @@ from dataclasses import replace
 from typing import Any
 
 from assistant.desktop.apps import Window
-from assistant.desktop.atspi_places import OPAQUE_ROLES, Ancestry, describe
+from assistant.desktop.atspi_places import OPAQUE_ROLES, describe
 from assistant.desktop.atspi_tree import (
     ATSPI,
     MENUS,
-    ROOT_PATH,
+    Ancestry,
     Frame,
     Node,
     NoTree,
@@ -35,7 +35,7 @@ from assistant.support.errors import DesktopError
 
 _STATES = ("focused", "showing", "selected")
 _KEPT_FOCUSED, _KEPT_SHOWN, _KEPT_KNOWN = 12, 150, 2000
-_MAX_DEPTH = 100
+_TOP_ROLES = (Role.FRAME, Role.WINDOW, Role.DIALOG, Role.ALERT, Role.FILE_CHOOSER)
 _SEARCH_SECONDS = 1.5
 _SEARCH_AGAIN_SECONDS = 2.0  # A search that found nothing is not repeated sooner, without an event.
 _RECONNECT_SECONDS = 10.0
@@ -75,6 +75,12 @@ class FocusTracker:
             except DesktopError:
                 return Focus(window), None
             return self._last
+
+    @property
+    def field(self) -> Node | None:
+        """The object that had the focus at the last look, if it was a field."""
+        focus, node = self._last
+        return node if focus.place.is_field else None
 
     def has_moved(self) -> bool:
         """Whether there is news since the last look. It costs the application one answer."""
@@ -225,17 +231,11 @@ class FocusTracker:
         return False
 
     def _ancestry(self, tree: Tree, node: Node) -> Ancestry:
-        if node not in self._ancestries:
-            chain = [node]
-            while len(chain) < _MAX_DEPTH:
-                (parent,) = tree.properties(chain[-1:], "Accessible", "Parent")
-                if not (parent and parent[0]) or parent[1] == ROOT_PATH or parent in chain:
-                    break
-                if parent[1].endswith("/null"):
-                    return list(zip(chain, tree.roles(chain), strict=True))  # It is not placed yet.
-                chain.append(parent)
-            self._ancestries[node] = list(zip(chain, tree.roles(chain), strict=True))
-        return self._ancestries[node]
+        if not (ancestry := self._ancestries.get(node)):
+            ancestry = tree.ancestry(node)
+            if ancestry[-1][1] in _TOP_ROLES:  # Otherwise it may not have been placed yet.
+                self._ancestries[node] = ancestry
+        return ancestry
 
 
 def _is_in(tree: Tree, ancestry: Ancestry, frame: Frame) -> bool:

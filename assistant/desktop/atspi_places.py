@@ -1,13 +1,10 @@
 """Tells what kind of place an accessible object is, from its role and those of its ancestors."""
 
-from collections.abc import Sequence
 from pathlib import PurePath
 
 from assistant.desktop.apps import Window
-from assistant.desktop.atspi_tree import MENU_ITEMS, MENUS, Node, Role, State, Tree
+from assistant.desktop.atspi_tree import MENU_ITEMS, MENUS, Ancestry, Node, Role, State, Tree
 from assistant.desktop.focus import Focus, Place, names_a_secret
-
-Ancestry = Sequence[tuple[Node, int]]  # An object and its role, then its parent, up to its frame.
 
 # An application that draws its own content gives it one of these roles, or none.
 OPAQUE_ROLES = {

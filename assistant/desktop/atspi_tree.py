@@ -16,6 +16,7 @@ from assistant.desktop.bus import SessionBus, open_bus, session_bus
 from assistant.support.errors import DesktopError
 
 Node = tuple[str, str]  # the bus name and the path of an accessible object
+Ancestry = Sequence[tuple[Node, int]]  # An object and its role, then its parent, up to its frame.
 
 ATSPI = "org.a11y.atspi"
 GET = "org.freedesktop.DBus.Properties.Get"
@@ -25,6 +26,8 @@ REMEDY = (
     "Install at-spi2-core, run 'gsettings set org.gnome.desktop.interface toolkit-accessibility "
     "true', and start the application again. Start Chromium with --force-renderer-accessibility."
 )
+_NULL_PATH = "/org/a11y/atspi/null"
+_MAX_DEPTH = 100
 _DBUS = "org.freedesktop.DBus"
 _STRANGER_SECONDS = 0.25  # A frozen application must not hold up the search for another.
 
@@ -34,6 +37,7 @@ class State:
 
     ACTIVE = 1 << 1
     EDITABLE = 1 << 7
+    FOCUSABLE = 1 << 11
     FOCUSED = 1 << 12
     MULTI_LINE = 1 << 17
     SELECTED = 1 << 23
@@ -51,7 +55,7 @@ class Role(IntEnum):
     SCROLL_BAR, SCROLL_PANE, SEPARATOR, SPIN_BUTTON, TABLE, TERMINAL = 48, 49, 50, 52, 55, 60
     TEXT, TOGGLE_BUTTON, TOOL_BAR, UNKNOWN, VIEWPORT, WINDOW, PARAGRAPH = 61, 62, 63, 67, 68, 69, 73
     APPLICATION, ENTRY, DOCUMENT_FRAME, LINK, SPREADSHEET, DOCUMENT_TEXT = 75, 79, 82, 88, 92, 94
-    DOCUMENT_WEB, STATIC, MENU_BUTTON, SWITCH = 95, 116, 129, 130
+    DOCUMENT_WEB, STATIC, MENU_BUTTON, SWITCH, FILE_CHOOSER = 95, 116, 129, 130, 19
 
 
 MENU_ITEMS = (Role.MENU_ITEM, Role.CHECK_MENU_ITEM, Role.RADIO_MENU_ITEM)
@@ -125,6 +129,19 @@ class Tree:
     def children(self, node: Node) -> list[Node]:
         """Ask only an object that is known to have few. A sheet would list billions."""
         return list(self.call(node, "Accessible.GetChildren"))
+
+    def ancestry(self, node: Node) -> Ancestry:
+        chain = [node]
+        while len(chain) < _MAX_DEPTH:
+            (parent,) = self.properties(chain[-1:], "Accessible", "Parent")
+            if (
+                not (parent and parent[0])
+                or parent[1] in (ROOT_PATH, _NULL_PATH)
+                or parent in chain
+            ):
+                break
+            chain.append(parent)
+        return list(zip(chain, self.roles(chain), strict=True))
 
     def pid(self, bus_name: str) -> int:
         if bus_name not in self._pids:

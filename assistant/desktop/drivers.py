@@ -92,6 +92,11 @@ class Keyboard(Driver):
         if times > 0:
             self._press(chord, times)
 
+    @property
+    def is_ready(self) -> bool:
+        """Whether keys can be pressed now, with no wait for consent."""
+        return self.name != "none"
+
     def prepare(self, wait: bool) -> None:
         """Ask for the desktop's consent, if it needs one. With `wait`, raise until it comes."""
 
@@ -257,12 +262,15 @@ class Controls(Driver):
         """The item with the first of these lower-case names, in any menu of the menu bar."""
         return None
 
-    def press(self, control: Control) -> bool:
+    def press(self, control: Control, key: Callable[[str], None] | None = None) -> bool:
         """Activate it as a click would, and tell whether the application said that it did.
 
-        A field takes the focus.
+        A field takes the focus. `key` presses a key, where that is safer than the control's action.
         """
         raise self.lacks("press controls")
+
+    def return_focus(self) -> None:
+        """If a button has the focus only because it was pressed by a key, give that back."""
 
     def focus(self, window: Window) -> Focus:
         """What inside the window would get a key."""

@@ -13,6 +13,7 @@ from assistant.desktop.keys import Chord
 from assistant.desktop.looking import look, look_inside
 from assistant.desktop.target import Target, name_of
 from assistant.support.errors import DesktopError
+from assistant.support.waiting import wait_until
 
 # The desktop keeps chords with these modifiers for itself. On a Mac, applications have command.
 _DESKTOP_MODIFIERS = {"alt"} if sys.platform == "darwin" else {"alt", "super"}
@@ -31,15 +32,6 @@ class Stopped(DesktopError):
     def __init__(self, cause: str) -> None:
         self.cause = cause
         super().__init__(f"{cause}, so I stopped.")
-
-
-def wait_until(condition: Callable[[], object], seconds: float) -> bool:
-    deadline = time.monotonic() + seconds
-    while not condition():
-        if time.monotonic() >= deadline:
-            return False
-        time.sleep(_POLL_SECONDS)
-    return True
 
 
 class Guard:
@@ -80,10 +72,13 @@ class Guard:
                 raise Stopped(LOCKED)
             return Focus(None, Place.LOCKED)
         window = self.target.check(chord)
+        if time.monotonic() > self.inputs.last_moved + _ARRIVAL_SECONDS:
+            self.desktop.controls.return_focus()
         focus = look_inside(self.desktop, window)
         wait = self.inputs.last_moved + _ARRIVAL_SECONDS - time.monotonic()
         if wait > 0 and not chord and (focus.control or focus.place is not Place.UNKNOWN):
             time.sleep(wait)
+            self.desktop.controls.return_focus()
             focus = look_inside(self.desktop, self.target.check(chord))
         self.met_secret |= focus.place.is_secret
         return focus

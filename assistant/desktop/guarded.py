@@ -19,10 +19,12 @@ from assistant.desktop.drivers import (
     Windows,
 )
 from assistant.desktop.focus import Place
-from assistant.desktop.guard import Guard, Stopped, wait_until
+from assistant.desktop.guard import Guard, Stopped
 from assistant.desktop.held import HeldPhrase, TextHeld
+from assistant.desktop.looking import look_inside
 from assistant.desktop.writing import NotTyped, Writer, cause_of
 from assistant.support.errors import DesktopError
+from assistant.support.waiting import wait_until
 
 _LONGEST_SHORTCUT = 3  # So few characters with no space, such as "gi", may be a page's own keys.
 _STARTING_SECONDS, _CLOSING_SECONDS, _SWITCHING_SECONDS = 15.0, 2.0, 0.5
@@ -107,11 +109,18 @@ class _GuardedControls(_Proxy):
         return list(self._driver.all(window))
 
     def press(self, control: Control) -> None:
-        self._guard.require_unlocked()
-        self._target.check(None)
-        self._guard.before_last_key = self._guard.look()
-        self._guard.is_unchecked |= not self._driver.press(control)
-        self._guard.inputs.note(may_move_focus=True)
+        guard, keyboard = self._guard, self._guard.desktop.keyboard
+        guard.require_unlocked()
+        focus = guard.before_last_key = look_inside(guard.desktop, self._target.check(None))
+
+        def key(name: str) -> None:
+            if focus.place is Place.MENU and control.role not in ("item", "menu"):
+                raise Stopped("A menu is open")
+            keyboard.press_checked(name, 1, guard.staying_in(focus, same_control=False))
+
+        # Keys may still lack the desktop's consent, which is given by pressing its controls.
+        guard.is_unchecked |= not self._driver.press(control, key if keyboard.is_ready else None)
+        guard.inputs.note(may_move_focus=True)
         self._target.may_have_opened_dialog()
         self._target.allow_move(may_lag=True)
 

@@ -1,7 +1,7 @@
 """Controls and text fields on macOS and Windows. The only module that knows the library xa11y."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
@@ -55,7 +55,7 @@ class NativeControls(Controls):
                 if each.role in _ROLES and each.enabled and (b := each.bounds)
             ]
 
-    def press(self, control: Control) -> bool:
+    def press(self, control: Control, key: Callable[[str], None] | None = None) -> bool:
         with _xa11y():
             (control.handle.focus if control.role == "field" else control.handle.press)()
         return True

@@ -52,6 +52,11 @@ class RemoteSession:
                 threading.Thread(target=_open, args=[future], name="portal", daemon=True).start()
             return self._opening
 
+    @property
+    def is_open(self) -> bool:
+        opening = self._opening
+        return bool(opening and opening.done() and not opening.exception())
+
     def wait(self) -> tuple[SessionBus, str]:
         try:
             return self.begin().result(_COMMAND_WAITS_SECONDS)
@@ -135,6 +140,10 @@ class PortalKeyboard(Keyboard):
         if not has_portal():
             raise DesktopError(f"The RemoteDesktop portal is missing. {_REMEDY}")
         return self.name
+
+    @property
+    def is_ready(self) -> bool:
+        return self._session.is_open
 
     def prepare(self, wait: bool) -> None:
         self._session.wait() if wait else self._session.begin()

@@ -15,9 +15,10 @@ from assistant.desktop.bus import NoAnswer
 from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import MAX_PRESSES
 from assistant.desktop.focus import Focus, Place
-from assistant.desktop.guard import Guard, Stopped, wait_until
+from assistant.desktop.guard import Guard, Stopped
 from assistant.desktop.held import HeldPhrase
 from assistant.support.errors import DesktopError
+from assistant.support.waiting import wait_until
 
 _QUIET_SECONDS = 1.0  # Keys count as lost once the text has stood still for this long.
 _DIRECT_SECONDS = 0.3

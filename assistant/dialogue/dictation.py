@@ -83,6 +83,8 @@ def _check_meant_for_here(turn: CoreTurn) -> None:
 def _write(turn: CoreTurn, phrase: HeldPhrase, field: Field, is_from_held: bool) -> None:
     if turn.is_secret and not field.place.is_secret:
         raise Stopped("The password field has lost the focus")
+    if field.place.is_secret and not (turn.is_secret or is_from_held):
+        raise Stopped("A password field took the focus while you spoke")
     passage = phrase.text if isinstance(phrase.text, Passage) else Passage(phrase.text)
     if turn.guard.inputs.held.phrases and not is_from_held and passage.is_spoken:
         passage = Passage(passage).spoken(passage.ending)  # It goes on from a phrase that is held.

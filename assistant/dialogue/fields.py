@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus, Place
-from assistant.desktop.guard import Stopped, wait_until
+from assistant.desktop.guard import Stopped
 from assistant.desktop.writing import Writer
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.support.errors import DesktopError, HarkenError
+from assistant.support.waiting import wait_until
 
 _KEY = "dictation: typed text"  # in the skills' memory
 _KEPT_CHARACTERS = 4000

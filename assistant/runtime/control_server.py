@@ -160,7 +160,8 @@ class ControlServer:
             began |= isinstance(event, Heard) and event.typed
             if began and isinstance(event, Finished) and not event.result.end:  # It was not spoken.
                 shown = "; ".join(map(str, event.result.commands))
-                return {"result": event.result.to_json(), "shown": shown, "replies": event.replies}
+                answer = {"shown": shown, "replies": event.replies, "outcome": event.outcome}
+                return {"result": event.result.to_json(), **answer}
 
     def _act(self, action: str, send: Send, events: queue.SimpleQueue[Event]) -> dict[str, Any]:
         if action not in _ACTIONS:

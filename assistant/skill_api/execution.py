@@ -29,6 +29,7 @@ from assistant.support.errors import HarkenError
 _MAX_NESTING = 8
 _HISTORY_LENGTH = 1000
 _LOCKED_RETRY_SECONDS = 3.0
+_DOCUMENTS = (Place.PROSE, Place.CODE, Place.CELL)
 
 
 @dataclass
@@ -210,8 +211,9 @@ def _note_secrets(job: Job, command: Command, target: Target) -> bool:
         return desktop.screen.is_locked()
     focus = look(desktop, target.window)
     # A phrase that was begun in a document is no password, wherever the focus has gone since.
-    has_moved = began_in and job.commands_begun == 1 and began_in.is_elsewhere_than(focus)
-    job.note(is_secret=focus.place.is_secret and not (has_moved and command.has_free_text))
+    was_plain = began_in and (began_in.place in _DOCUMENTS or began_in.is_elsewhere_than(focus))
+    is_ordinary_text = was_plain and job.commands_begun == 1 and command.has_free_text
+    job.note(is_secret=focus.place.is_secret and not is_ordinary_text)
     return focus.place is Place.LOCKED
 
 

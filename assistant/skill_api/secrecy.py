@@ -8,7 +8,7 @@ from assistant.recognition.results import NOT_A_COMMAND, Result
 
 HIDDEN = "\u2022\u2022\u2022"  # It is the same for any length.
 PENDING = "\u2026"
-_SPELLING_INTENTS = ("spell", "type_number")
+_TYPING_INTENTS = ("spell", "type_number", "dictate")
 _SPELLING_WORDS = {"spell", "type", "number", "press", "hit"}
 
 
@@ -17,7 +17,7 @@ def types_characters(command: Command) -> bool:
     key = NAMED_KEYS.get(str(command.slots.get("key", "")), ("", ""))[1]
     is_shortcut = bool({"ctrl", "control", "alt", "super"} & set(command.text.split()))
     is_character = bool(key) and not is_shortcut
-    return command.has_free_text or command.intent in _SPELLING_INTENTS or is_character
+    return command.has_free_text or command.intent in _TYPING_INTENTS or is_character
 
 
 def without_typing(result: Result, mask: str) -> Result:

@@ -20,6 +20,7 @@ from assistant.support.errors import HarkenError
 from assistant.support.paths import user_folder
 from assistant.support.storage import Store
 from assistant.support.textfiles import read_toml
+from assistant.support.waiting import wait_until
 
 if TYPE_CHECKING:
     from assistant.skill_api.execution import Execution
@@ -97,6 +98,13 @@ class Turn:
         """
         self._job.begin_step()
         self._execution.guard.wait_for_field()
+
+    def wait_for(self, condition: Callable[[], object], failure: str, seconds: float = 2.0) -> None:
+        """Check that what was sent has had its effect, which earns a tick. Else raise `failure`."""
+        self._execution.guard.allow_time(seconds)
+        if not wait_until(condition, seconds):
+            raise HarkenError(failure)
+        self._execution.guard.is_unchecked = False
 
     def invoke(self, name: str) -> None:
         """Run a command of the application, by its known shortcut or its menu item. Else raise."""

@@ -1,6 +1,7 @@
 """The sway drivers, under a headless sway."""
 
 import json
+import time
 from unittest.mock import patch
 
 import pytest
@@ -77,3 +78,13 @@ def test_one_click_of_the_wheel_scrolls_once(sway):
         wlroots.SwayPointer().scroll(-1, 2)
         sent = ask.call_args.args[1].split("; ")
     assert sent == [f"seat - cursor press button{number}" for number in (5, 5, 6)]
+
+
+@pytest.mark.slow
+def test_swaylock_is_seen(sway, start):
+    screen = detect_desktop().screen
+    assert not screen.is_locked()
+    locker = start("swaylock")
+    until(screen.is_locked)
+    time.sleep(1)
+    assert locker.poll() is None

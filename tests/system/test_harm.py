@@ -118,6 +118,19 @@ def test_save_as_leaves_the_original(work, editor):
     assert until((work.folder / "backup").read_text).strip() == "the original and more"
 
 
+def test_a_dialog_that_a_click_opens_in_gtk_3_can_be_used(work):
+    """An action that runs a dialog would leave the application deaf, and then deadlocked."""
+    work.open("geany", "my text")
+    for opening in (["open the file menu", "click open"], ["click open"]):
+        work.say(*opening)
+        work.sees("Open File", 20)
+        assert until(lambda: work.say("press tab") == "" and work.focus().is_responding)
+        work.say("click cancel")
+        work.sees("notes.txt", 20)
+        work.say("go to the bottom", "dictate grows")
+    assert work.text() == "my text grows grows"
+
+
 def test_a_window_that_asks_about_saving_is_not_called_closed(work):
     work.open("mousepad")
     work.say("dictate unsaved words")

@@ -51,7 +51,7 @@ class Intruders:
         elif kind == "menu":
             xdotool("key", "Menu")
         elif kind == "own dialog":
-            self._work.desktop.controls.press(self._about)
+            self._work.desktop.controls.press(self._about, self._work.desktop.keyboard.press)
         else:
             self._work.site.orders.put(kind)
 
@@ -157,10 +157,10 @@ def test_nothing_is_pressed_and_no_word_is_lost(work, app, request, monkeypatch)
             text = found.lower()
     log, terminal = intruders.log, intruders.terminal_log.read_bytes()
     pressed, enters = log["button"] + intruders.pressed, terminal.count(b"\r")
+    on_page = work.site.log.count("key")
     print(
         f"\n{app}: {count} interruptions, {held} held, {pressed} pressed, {enters} Enters, "
         f"{len(wrong)} wrong texts; strays in {sum(map(bool, strays))}, at most "
-        f"{max(strays, default=0)}; keys in other programs {len(terminal) + log['key'] - work.site.log.count('key')}, "
-        f"on the page {work.site.log.count('key')}"
+        f"{max(strays, default=0)}; keys in other programs {len(terminal) + log['key'] - on_page}"
     )
     assert (pressed, enters, wrong) == (0, 0, [])
