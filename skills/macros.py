@@ -1,5 +1,7 @@
 """Macros: a run of commands, recorded under a name. Each is stored as the words that were said."""
 
+from itertools import takewhile
+
 from assistant import HarkenError, Skill, Turn, spoken
 
 macros = Skill(grammar="macros.lark")
@@ -19,7 +21,7 @@ def _put(turn: Turn, name: str, steps: list[str] | None) -> None:
     turn.on_undo(lambda: _put(turn, name, before))
 
 
-@macros.on("start_recording")
+@macros.on("start_recording", repeats=False)
 async def start_recording(turn: Turn) -> None:
     turn.memory["recording"] = True
     await turn.say("Recording.")
@@ -50,7 +52,15 @@ async def stop_recording(turn: Turn) -> None:
             break
     _put(turn, name, steps)
     del turn.memory["recording"]
-    return await turn.say(f"Saved {name}, with {len(steps)} step{'s' * (len(steps) > 1)}.")
+    saved = f"Saved {name}, with {len(steps)} step{'s' * (len(steps) > 1)}."
+    return await turn.say(saved + " I left out the password." * _has_password(turn))
+
+
+def _has_password(turn: Turn) -> bool:
+    """The history has a mask in its place."""
+    said = [command for utterance in turn.history for command in utterance][::-1]
+    recorded = takewhile(lambda command: command.intent != "start_recording", said)
+    return any(command.text == "\u2022\u2022\u2022" for command in recorded)
 
 
 @macros.on("cancel_recording", remembered=False)

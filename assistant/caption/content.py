@@ -1,6 +1,6 @@
 """Decides what the caption says, from the engine's events."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from assistant.desktop.held import ADVICE
 from assistant.desktop.outcome import Outcome
@@ -57,6 +57,8 @@ class CaptionWriter:
             case Holding():
                 self._lines = [] if event.is_locked != self._holding.is_locked else self._lines
                 self._holding = event
+                if event.is_locked:  # A question from before may quote the document.
+                    self._status = replace(self._status, question="", options=())
             case Replied() if event.unprompted:
                 self._lines, self._is_dictated = [("reply", event.text)], False
             case Replied():
@@ -85,7 +87,10 @@ class CaptionWriter:
         replies = (reply.removesuffix(ADVICE).strip() for reply in event.replies)
         self._lines = [("heard", marked(event))]
         self._lines += [("refused" if is_bad else "reply", reply) for reply in replies]
-        self._is_dictated = any(command.has_free_text for command in event.result.commands)
+        commands = event.result.commands
+        self._is_dictated = any(c.has_free_text or c.intent == "dictate" for c in commands)
+        if self._is_dictated and self._holding.is_locked:
+            del self._lines[0]
 
     def _caption(self) -> Caption:
         status = self._status
@@ -96,7 +101,8 @@ class CaptionWriter:
                 if len(held) <= _MAX_HELD_CHARACTERS
                 else "\u2026" + held[-_MAX_HELD_CHARACTERS:]
             )
-            lines += [("held", f"Held: \u201c{end}\u201d"), ("question", ADVICE)]
+            lines.append(("held", f"Held: \u201c{end}\u201d"))
+            lines += [] if status.question else [("question", ADVICE)]
         if status.backlog:
             phrases = "1 phrase is" if status.backlog == 1 else f"{status.backlog} phrases are"
             lines.append(("question", f"{phrases} still to be written."))

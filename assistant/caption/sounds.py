@@ -9,8 +9,7 @@ import time
 import numpy as np
 
 from assistant.audio.speaker import Speaker, SpeakerHooks
-from assistant.desktop.outcome import Outcome
-from assistant.messages.events import Event, Finished, Heard, Mode, SettingsInUse, Status
+from assistant.messages.events import Event, Heard, Mode, SettingsInUse, Status
 from assistant.support.units import SAMPLE_RATE, Floats
 
 PITCHES_HZ = {"wake": (1320, 1760), "sleep": (1760, 1320), "refuse": (1100, 1100)}
@@ -47,8 +46,6 @@ class SoundCues:
         if isinstance(event, Heard):
             is_refused = not (event.result.accepted or event.result.suggested or event.typed)
             return "refuse" if is_refused and event.may_be_meant else None
-        if isinstance(event, Finished):
-            return "refuse" if event.outcome is Outcome.HELD else None
         if not isinstance(event, Status):
             return None
         before, self._status = self._status, event

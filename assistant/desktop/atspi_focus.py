@@ -15,7 +15,7 @@ from dataclasses import replace
 from typing import Any
 
 from assistant.desktop.apps import Window
-from assistant.desktop.atspi_places import OPAQUE_ROLES, describe
+from assistant.desktop.atspi_places import ITEM_ROLES, OPAQUE_ROLES, describe
 from assistant.desktop.atspi_tree import (
     ATSPI,
     MENUS,
@@ -37,7 +37,7 @@ _STATES = ("focused", "showing", "selected")
 _KEPT_FOCUSED, _KEPT_SHOWN, _KEPT_KNOWN = 12, 150, 2000
 _TOP_ROLES = (Role.FRAME, Role.WINDOW, Role.DIALOG, Role.ALERT, Role.FILE_CHOOSER)
 _SEARCH_SECONDS = 1.5
-_SEARCH_AGAIN_SECONDS = 2.0  # A search that found nothing is not repeated sooner, without an event.
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 2.0, 30.0  # between searches, if no event comes
 _RECONNECT_SECONDS = 10.0
 _SHELL = "gnome-shell"  # Its password prompts and its search are no windows.
 
@@ -56,7 +56,7 @@ class FocusTracker:
         self._ancestries: dict[Node, Ancestry] = {}
         self._moves = 0  # It counts the events that may have moved the focus.
         self._last: tuple[Focus, Node | None] = Focus(), None
-        self._last_moves, self._searched = -1, ("", -1, 0.0)
+        self._last_moves, self._searched = -1, (("", -1), 0.0, 0.0)
 
     def look(self, window: Window) -> tuple[Focus, Node | None]:
         """The focus in the window, and the object that has it."""
@@ -162,10 +162,9 @@ class FocusTracker:
             return Focus(window), None
         if self._has_open_menu(tree, frame):
             return Focus(window, Place.MENU), None
-        if (
-            not (found := self._named_by_events(tree, window, frame))
-            or found[0].place is Place.UNKNOWN
-        ):
+        found = self._named_by_events(tree, window, frame)
+        doubtful = (Place.UNKNOWN, Place.CONTROL) if _is_qt(tree, frame) else (Place.UNKNOWN,)
+        if not found or found[0].place in doubtful:
             self._search(tree, window, frame)
             found = self._named_by_events(tree, window, frame)
         if found:
@@ -185,39 +184,48 @@ class FocusTracker:
     def _named_by_events(
         self, tree: Tree, window: Window, frame: Frame
     ) -> tuple[Focus, Node] | None:
-        nodes = [node for node in reversed(self._focused) if node[0] == frame.node[0]]
+        recent = dict.fromkeys([*reversed(self._focused), *filter(None, self._last[1:])])
+        nodes = [node for node in recent if node[0] == frame.node[0]]
         claims = [
             (ancestry, states)
             for node, states in zip(nodes, tree.states(nodes), strict=True)
             if states & State.FOCUSED
+            and states & (State.SHOWING | State.VISIBLE | State.EDITABLE)
             and _is_in(tree, ancestry := self._ancestry(tree, node), frame)
         ]
         if not claims:
             return None
-        # A container may claim the focus along with the object inside it.
         containers = {node for ancestry, _ in claims for node, _ in ancestry[1:]}
-        ancestry, states = min(
-            claims, key=lambda claim: (claim[0][0][1] in OPAQUE_ROLES, claim[0][0][0] in containers)
-        )
+
+        def doubt(claim: tuple[Ancestry, int]) -> tuple[bool, ...]:
+            """Containers claim the focus too. In Qt, so does each current tab and row."""
+            (node, role), is_editable = claim[0][0], claim[1] & State.EDITABLE
+            is_field = is_editable and role not in ITEM_ROLES
+            return _is_qt(tree, frame) and not is_field, role in OPAQUE_ROLES, node in containers
+
+        ancestry, states = min(claims, key=doubt)
         return describe(tree, window, ancestry, states), ancestry[0][0]
 
     def _search(self, tree: Tree, window: Window, frame: Frame) -> None:
         """The focus was given before Harken started, or without an event."""
-        window_id, moves, at = self._searched
-        is_recent = time.monotonic() < at + _SEARCH_AGAIN_SECONDS
-        if (window_id, moves) == (window.id, self._moves) and is_recent:
+        state, at, pause = self._searched
+        if state != (window.id, self._moves):
+            pause = _FIRST_PAUSE_SECONDS / 2
+        elif time.monotonic() < at + pause:
             return
         for found in Walk(tree, _SEARCH_SECONDS).visible(frame.node):
             if found.states & State.FOCUSED:
                 if found.node not in self._focused:
                     self._focused.append(found.node)
-                if found.states & State.EDITABLE and found.role not in OPAQUE_ROLES:
+                if found.states & State.EDITABLE and found.role not in OPAQUE_ROLES | ITEM_ROLES:
                     break
-        self._searched = window.id, self._moves, time.monotonic()
+        pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+        self._searched = (window.id, self._moves), time.monotonic(), pause
 
     def _has_open_menu(self, tree: Tree, frame: Frame) -> bool:
         """In GTK 3 and the browsers, a field claims the focus even while a menu has the keys."""
-        nodes = [n for n in {*self._shown, *self._focused} if n[0] == frame.node[0]]
+        inside = filter(None, tree.each(frame.popups, "Accessible.GetChildAtIndex", "i", 0))
+        nodes = [n for n in {*self._shown, *self._focused, *inside} if n[0] == frame.node[0]]
         unknown = [node for node in nodes if node not in self._roles]
         self._roles.update(zip(unknown, tree.roles(unknown), strict=True))
         menus = [node for node in nodes if self._roles[node] in MENUS]
@@ -236,6 +244,10 @@ class FocusTracker:
             if ancestry[-1][1] in _TOP_ROLES:  # Otherwise it may not have been placed yet.
                 self._ancestries[node] = ancestry
         return ancestry
+
+
+def _is_qt(tree: Tree, frame: Frame) -> bool:
+    return tree.toolkit(frame.node) == "qt"
 
 
 def _is_in(tree: Tree, ancestry: Ancestry, frame: Frame) -> bool:

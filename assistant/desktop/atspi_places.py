@@ -11,6 +11,7 @@ OPAQUE_ROLES = {
     *(Role.INVALID, Role.UNKNOWN, Role.CANVAS, Role.DRAWING_AREA, Role.PANEL, Role.FILLER),
     *(Role.FRAME, Role.WINDOW, Role.ROOT_PANE, Role.SCROLL_PANE, Role.VIEWPORT, Role.APPLICATION),
 }
+ITEM_ROLES = {Role.LIST_ITEM, Role.TABLE_CELL, Role.TREE_ITEM}
 _DOCUMENTS = (Role.SPREADSHEET, Role.DOCUMENT_TEXT, Role.DOCUMENT_FRAME)
 _INPUT_TYPES = {
     **{"password": Place.PASSWORD, "url": Place.ADDRESS, "email": Place.ADDRESS},
@@ -51,7 +52,7 @@ def _place(tree: Tree, window: Window, ancestry: Ancestry, states: int, is_on_pa
         return Place.TERMINAL
     if role == Role.SPIN_BUTTON:
         return Place.NUMBER
-    if not states & State.EDITABLE:
+    if not states & State.EDITABLE or (role in ITEM_ROLES and tree.toolkit(node) == "qt"):
         is_in_dialog = ancestry[-1][1] in (Role.DIALOG, Role.ALERT)
         is_opaque = role in OPAQUE_ROLES and not (is_on_page or is_in_dialog)
         return Place.UNKNOWN if is_opaque else Place.CONTROL

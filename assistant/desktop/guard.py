@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import Desktop, KeyCheck
@@ -90,6 +91,12 @@ class Guard:
             time.sleep(_POLL_SECONDS)
         if not focus.is_responding:  # It has had one second already.
             focus = self.aim()
+        if (
+            focus.place is Place.CONTROL
+            and focus.control
+            and focus.control == self.inputs.insisted_on
+        ):
+            focus = replace(focus, place=Place.UNKNOWN, is_insisted_on=True)
         if cause := _why_no_text(focus):
             raise Stopped(cause)
         return focus

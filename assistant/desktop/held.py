@@ -15,6 +15,7 @@ class HeldPhrase:
     text: str
     is_exact: bool = True  # Otherwise it is as it was dictated, and is fitted to its new place.
     literally: bool = False
+    ending: str = ""  # The mark that the transcriber put at its end.
     follows: str = ""  # The text that it was cut off from.
     in_doubt: int = 0  # So many of its first characters were sent, and not seen to arrive.
 
@@ -41,7 +42,7 @@ class HeldText:
         self._lock = threading.Lock()
 
     def __str__(self) -> str:
-        return " ".join(phrase.text.strip(" ") for phrase in self.phrases)
+        return " ".join(phrase.text.strip(" ") + phrase.ending for phrase in self.phrases)
 
     def add(self, *phrases: HeldPhrase, first: bool = False) -> None:
         with self._lock:

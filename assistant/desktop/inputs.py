@@ -21,6 +21,7 @@ class Inputs:
         self.last_sent = self.last_moved = -math.inf
         self.held = HeldText()
         self.dictating_into: Window | None = None  # It got the last dictated phrase.
+        self.insisted_on: object = None  # The user has said that this control takes text.
         self._dictated_at = -math.inf
         self._in_front = "", -math.inf  # The focused window's id, and when it was first seen there.
         self._folder = folder

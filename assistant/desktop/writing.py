@@ -71,6 +71,7 @@ class Writer:
         line = max(new.split("\n"), key=len)
         is_seen = now and (_plain(line) in _plain(now.text) or (field.is_part and "\n" in new))
         guard.is_unchecked |= not is_seen
+        self._look_for_mask()
         return True
 
     def press(self, keys: str, times: int) -> None:
@@ -131,6 +132,7 @@ class Writer:
                 cause = "The field did not take it all" if is_refused and not anywhere else ""
                 arrived = arrived if cause else None
         guard.is_unchecked |= arrived is None
+        self._look_for_mask()
         if cause:
             done = sent if arrived is None else arrived
             follows = (
@@ -138,6 +140,11 @@ class Writer:
             )
             rest = HeldPhrase(text[done:], follows=follows, in_doubt=sent - done)
             raise NotTyped(cause, rest, is_whole=not sent)
+
+    def _look_for_mask(self) -> None:
+        """An empty entry of GTK 4 shows that it hides its text only once it has some."""
+        if self._focus.place is Place.LINE:
+            self._guard.look()
 
     def _has_changed(self, before: FieldText) -> bool:
         now = self._guard.field_text(self._focus)

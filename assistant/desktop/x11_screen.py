@@ -11,7 +11,7 @@ from assistant.desktop.linux_screen import LinuxScreen
 from assistant.desktop.x11_display import XDisplay, open_display
 from assistant.support.errors import DesktopError
 
-_VIEWABLE = 2
+_VIEWABLE, _INPUT_OUTPUT = 2, 1
 _TYPES = ("POPUP_MENU", "DROPDOWN_MENU", "MENU", "COMBO", "TOOLTIP", "NOTIFICATION", "DOCK", "DND")
 _SMALLEST_POPUP_PIXELS = 12  # Toolkits and window managers keep tiny windows for their own use.
 _HANDOVER_SECONDS = 0.15  # A window manager names the active window just after it has focused it.
@@ -24,14 +24,17 @@ class _Popup(NamedTuple):
 
 
 def _popups(display: XDisplay) -> list[_Popup]:
-    """The windows on the screen that no window manager manages, but for Harken's own."""
+    """The windows over all those that the window manager manages, but for Harken's own."""
     windows = list(display.core.QueryTree(display.root).reply().children)
     requests = [display.core.GetWindowAttributes(window) for window in windows]
-    found = []
+    found: list[_Popup] = []
     for window, request in zip(windows, requests, strict=True):
         with suppress(library("xcffib").Error):  # It may have closed meanwhile.
             facts = request.reply()
-            if not facts.override_redirect or facts.map_state != _VIEWABLE:
+            if facts.map_state != _VIEWABLE or facts._class != _INPUT_OUTPUT:
+                continue
+            if not facts.override_redirect:
+                found.clear()  # Those lie under this one, as a moving wallpaper does.
                 continue
             box = display.box(window)
             is_own = b"harken-" in display.data(window, "WM_CLASS").lower()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from assistant.desktop.focus import Focus
+from assistant.desktop.guard import LOCKED
 from assistant.desktop.outcome import Outcome
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.doubts import Doubt, words_of
@@ -21,6 +22,7 @@ from assistant.profiles.settings import Settings
 from assistant.recognition.results import (
     NEEDS_WHISPER,
     NO_TRANSCRIPT,
+    NOT_A_COMMAND,
     Alternative,
     Result,
     doubt_reason,
@@ -188,11 +190,10 @@ class Conversation:
     def _read_loosely(self, result: Result, text: str) -> Result:
         """Only what was addressed to Harken may mean more than its grammars allow."""
         is_plain = result.accepted and not any(c.has_free_text for c in result.commands)
+        if self._open and result.accepted and self._attention.mode is Mode.DICTATING:
+            return self._read_amid_dictation(result, text, self._open.question)
         if is_plain or not text:
             return result
-        is_dictated = result.accepted and dictated_phrase(result.commands[0])
-        if self._open and is_dictated and len(split_words(text)) <= _LONGEST_ANSWER_WORDS:
-            return self._loose.answer(result, text, self.repertoire())
         if self._open and (result.accepted or self._open.question.wants != "answer"):
             return result
         if self._open:
@@ -203,6 +204,16 @@ class Conversation:
             commands = understand(self._repertoires.commands(needs_name=True), text)
             return accepted(result, commands, result.confidence) if commands else result
         return self._loose.command(result, text, self.commands()) if result.addressed else result
+
+    def _read_amid_dictation(self, result: Result, text: str, question: Question) -> Result:
+        """Whisper may write "yeah" for a cough, so its word alone answers no question."""
+        if question.free_text or not result.commands[0].grammar:
+            return result
+        if dictated_phrase(result.commands[0]) and len(split_words(text)) <= _LONGEST_ANSWER_WORDS:
+            result = self._loose.answer(result, text, self.repertoire())
+        is_answer = result.commands[0].grammar == question.grammar.source
+        is_transcribed = any(not each.first_pass_rank for each in result.alternatives[:1])
+        return result.refused(NOT_A_COMMAND) if is_answer and is_transcribed else result
 
     def ask(self, asked: JobAsked, now: Seconds) -> None:
         """Open a skill's question, in place of any other."""
@@ -236,7 +247,7 @@ class Conversation:
         """Keys and the control socket change the mode too."""
         if (mode := self._attention.mode) is not self._mode:
             self._mode, self._holds_overtaken = mode, mode in (Mode.ASLEEP, Mode.MUTED)
-            self._runner.follow_mode(mode)
+            self._runner.safekeeping.follow_mode(mode)
 
     def allow_typing(self) -> None:
         if self._open:
@@ -272,6 +283,8 @@ class Conversation:
         self._attention.served(self._now)
         if self._is_mode_phrase(first) and first.intent == "say_again":
             again = self._open.question.text if self._open else self._runner.last_reply
+            if self._runner.safekeeping.is_locked:  # It may be from before the lock.
+                again = f"{LOCKED}."
             return self._runner.finish(exchange, again or "I have not said anything.")
         if self._open and first.grammar in (self._open.question.grammar.source, any_text().source):
             return self._answer(Answer(first, typed), exchange)
@@ -298,7 +311,7 @@ class Conversation:
                 for_skills.append(command)
             elif command.intent == "cancel":
                 self._runner.cancel_all()
-                self._runner.release_buttons()
+                self._runner.safekeeping.release_buttons()
                 self._holds_overtaken = True
                 reply, for_skills = "Cancelled." if was_asking else "", []
             else:
@@ -329,7 +342,7 @@ class Conversation:
             self._attention.switch(Mode.AWAKE if awake else Mode.ASLEEP, self._now)
             if not awake:
                 self._holds_overtaken = True
-                self._runner.release_buttons()
+                self._runner.safekeeping.release_buttons()
             return "Listening." if awake else "Asleep."
         return ""
 

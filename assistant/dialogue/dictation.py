@@ -38,7 +38,7 @@ def dictation_skills() -> tuple[CoreSkill, CoreSkill]:
 def dictate(turn: CoreTurn, text: str = "", literal: str = "") -> None:
     """With no text, the command's own words are a spoken mark, such as "new line"."""
     passage = text if isinstance(text, Passage) else Passage(text or turn.text)
-    held, phrase = turn.guard.inputs.held, HeldPhrase(passage, False, bool(literal))
+    held, phrase = turn.guard.inputs.held, HeldPhrase(passage, False, bool(literal), passage.ending)
     before = set(held.phrases)
     try:
         write_phrase(turn, phrase)
@@ -81,7 +81,7 @@ def _check_meant_for_here(turn: CoreTurn) -> None:
 
 
 def _write(turn: CoreTurn, phrase: HeldPhrase, field: Field, is_from_held: bool) -> None:
-    if turn.is_secret and not field.place.is_secret:
+    if turn.began_in_secret and not (field.place.is_secret or is_from_held):
         raise Stopped("The password field has lost the focus")
     if field.place.is_secret and not (turn.is_secret or is_from_held):
         raise Stopped("A password field took the focus while you spoke")

@@ -21,6 +21,7 @@ def held_skill() -> CoreSkill:
 
 
 async def type_held(turn: CoreTurn) -> None:
+    turn.leave_out_of_macros()
     held = turn.guard.inputs.held
     if not held.phrases:
         raise HarkenError("No text is held.")
@@ -42,11 +43,13 @@ async def _insisted_on(turn: CoreTurn, error: Stopped) -> Focus | None:
         raise TextHeld(error.cause) from error
     if not await turn.confirm("No text field has the focus, so keys may press things. Type it?"):
         return None
+    turn.guard.inputs.insisted_on = focus.control
     return replace(focus, place=Place.UNKNOWN, is_insisted_on=True)
 
 
 def drop_held(turn: CoreTurn) -> None:
     """While a button of the pointer is down, the same words let go of that, and lose nothing."""
+    turn.leave_out_of_macros()
     inputs = turn.guard.inputs
     if inputs.buttons_down:
         inputs.release_buttons(turn.guard.desktop.pointer)

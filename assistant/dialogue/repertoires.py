@@ -37,11 +37,12 @@ class Repertoires:
         if question and question.wants == "answer" and not question.free_text:
             # Words that are dictated meanwhile must be heard, so that they can be held.
             if attention.mode is Mode.DICTATING:
-                grammars = question.grammar, catalogue.modes, dictated_text(is_announced=False)
+                held = (s.grammar for s in catalogue.held_text_skills() if s.skill.active)
+                grammars = question.grammar, catalogue.modes, *held, dictated_text(False)
                 return _repertoire(grammars, False, (), False, False)
             if question.exclusive:
-                grammars = question.grammar, catalogue.modes, dictated_text(is_announced=True)
-                return _repertoire(grammars, False, self.name, False, True)
+                announced = question.grammar, catalogue.modes, dictated_text(is_announced=True)
+                return _repertoire(announced, False, self.name, False, True)
         if question:
             others = (catalogue.modes,) if question.exclusive else self.commands().grammars
             return _repertoire((question.grammar, *others), False, self.name, False, True)

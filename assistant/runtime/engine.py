@@ -240,7 +240,7 @@ class Engine:
             self._backlog.report_loss(event)
             if self._conversation.is_secret(began_in) or self._conversation.is_secret():
                 self._listening.forget_dictated()
-            elif not any(map(types_characters, event.commands[1:])):  # It may have led to one.
+            if not any(map(types_characters, event.commands)):  # It may be a password.
                 self._profile.note_utterance(event, samples)
         if not self._clock.real_time:
             self.settle()

@@ -5,7 +5,8 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 
 from assistant.audio.speaker import Speaker, SpeakerHooks
-from assistant.messages.events import Event, Heard, Replied, SettingsInUse
+from assistant.desktop.outcome import Outcome
+from assistant.messages.events import Event, Finished, Heard, Replied, SettingsInUse
 from assistant.messages.requests import Inbox, Request
 from assistant.pretrained.choice import choose_voice
 from assistant.runtime.options import Options
@@ -34,7 +35,7 @@ class SpokenReplies:
         self, inbox: Inbox, options: Options, real_time: bool, flush_input: Callable[[], None]
     ) -> None:
         """Without `real_time` the input is a recording, which cannot hear the replies."""
-        self._real_time, self._enabled = real_time, True
+        self._real_time, self._enabled, self._has_caption = real_time, True, True
         self._light, self._voice_setting = options.light, "system"
         hooks = _live_hooks(inbox, flush_input) if real_time else _plain_hooks(inbox)
         self._speaker = None if options.dry_run else Speaker(hooks)
@@ -52,7 +53,12 @@ class SpokenReplies:
                 self._speaker.say(event.text)
             case Heard() if event.result.accepted and self._real_time:
                 self._speaker.hush()
+            case Finished() if event.outcome is Outcome.HELD and not self._has_caption:
+                self.show(
+                    Replied(" ".join(event.replies[-1:]), aloud=True)
+                )  # Nothing else would tell.
             case SettingsInUse():
+                self._has_caption = event.settings.caption != "off"
                 self._enabled = event.settings.speak_replies
                 self._voice_setting = "system" if self._light else event.settings.voice
                 self._speaker.words_per_minute = event.settings.words_per_minute

@@ -73,6 +73,15 @@ class CoreTurn(Turn):
     def is_in_dictation_mode(self) -> bool:
         return self._execution.skill.skill.grammar == "dictating.lark"
 
+    @property
+    def began_in_secret(self) -> bool:
+        """Whether this very command was begun in one."""
+        job = self._job
+        return bool(job.began_in and job.began_in.place.is_secret and job.commands_begun == 1)
+
+    def leave_out_of_macros(self) -> None:
+        self._execution.entry.covered = True
+
     def note(self, outcome: Outcome) -> None:
         self._job.note(outcome)
 

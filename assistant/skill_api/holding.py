@@ -13,7 +13,7 @@ def dictated_phrase(command: Command) -> HeldPhrase | None:
         return None
     text = command.slots.get("text")
     passage = text if isinstance(text, Passage) else Passage(text or command.text)
-    return HeldPhrase(passage, is_exact=False, literally=bool(command.slots.get("literal")))
+    return HeldPhrase(passage, False, bool(command.slots.get("literal")), passage.ending)
 
 
 def hold_dictated(commands: Iterable[Command], held: HeldText) -> bool:

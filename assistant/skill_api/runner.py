@@ -7,17 +7,16 @@ import math
 import time
 from collections import deque
 from collections.abc import Awaitable, Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
 
-from assistant.desktop.focus import Focus, Place
+from assistant.desktop.focus import Focus
 from assistant.desktop.held import ADVICE
 from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import FocusChange, OwnKeys
 from assistant.grammar.meaning import Command
-from assistant.messages.events import Finished, Holding, Mode, Notice, Replied, View
+from assistant.messages.events import Finished, Mode, Notice, Replied, View
 from assistant.messages.requests import Publish
 from assistant.recognition.results import Result
 from assistant.skill_api import execution, jobs
@@ -38,6 +37,7 @@ from assistant.skill_api.jobs import (
     Schedule,
     StepBegan,
 )
+from assistant.skill_api.safekeeping import Safekeeping
 from assistant.skill_api.secrecy import PENDING, concealed, without_typing
 from assistant.skill_api.services import SkillServices
 from assistant.skill_api.sight import Sight
@@ -95,12 +95,12 @@ class Runner:
         self._refresh_again = False
         wake = partial(services.send, FocusMoved(0)) if services.clock.real_time else None
         self._sight = Sight(services.desktop, wake)
-        self._holding, self._is_dictating = Holding(""), False
+        self.safekeeping = Safekeeping(services, self._sight, emit)
+        self._page: object = None  # The window and the address that the lists were last asked for.
         self._hung: dict[int, str] = {}  # The refresh function that each overdue job is stuck in.
         self._appointments = Appointments(services.clock)
         self._chatter = Chatter(services.clock)
         self._reported: deque[str] = deque(maxlen=20)
-        self.release_buttons()  # Harken may have been killed while it held one down.
 
     @property
     def catalogue(self) -> Catalogue:
@@ -148,29 +148,12 @@ class Runner:
             self.reply(exchange, f"{cause}, so I am holding the text. {ADVICE}", aloud=False)
         return True
 
-    def follow_mode(self, mode: Mode) -> None:
-        self._is_dictating = mode is Mode.DICTATING
-        if self._is_dictating:
-            self._services.inputs.dictating_into = None
-        elif mode is not Mode.AWAKE:
-            self.release_buttons()
-
-    def release_buttons(self) -> None:
-        inputs, pointer = self._services.inputs, self._services.desktop.pointer
-
-        async def release(_job: Job) -> None:
-            inputs.release_buttons(pointer)
-
-        if inputs.buttons_down:
-            self._start_in_background("letting go of the button", release, quiet=True)
-
     def close(self) -> None:
-        services = self._services
         for record in self._records.values():
             record.cancel()
         self._sight.close()
-        services.inputs.release_buttons(services.desktop.pointer)
-        services.desktop.controls.close()
+        self.safekeeping.release_buttons()
+        self._services.desktop.controls.close()
 
     def store(self, name: str) -> Store:
         return self._services.store(name)
@@ -213,7 +196,7 @@ class Runner:
         if not result.accepted and outcome is not Outcome.ASKED:
             outcome = outcome.worse(Outcome.FAILED)
         result = concealed(result) if exchange.is_secret else result
-        self._publish_held()
+        self.safekeeping.review(self._catalogue)
         self._emit(Finished(result, tuple(exchange.replies), outcome, exchange.is_secret))
 
     def refresh(self) -> None:
@@ -242,7 +225,7 @@ class Runner:
         for record in (self._front, *self._background):
             if record and time.monotonic() > record.deadline:
                 self._give_up_on(record)
-        self._publish_held()
+        self.safekeeping.review(self._catalogue)
 
     def handle(self, request: JobRequest) -> None:
         if isinstance(request, Schedule):
@@ -253,6 +236,8 @@ class Runner:
         if not self._admit(request, record):
             return
         match request:
+            case FocusMoved():
+                self._follow_focus()
             case JobReplied():
                 self._replied(record, request.text, request.aloud)
             case StepBegan() if record:
@@ -275,6 +260,12 @@ class Runner:
                 self._failed(record, request.problem)
             case JobEnded() if record:
                 self._ended(record, request.focus_change)
+
+    def _follow_focus(self) -> None:
+        """Read a new window's or page's labels now, so that they are known when speech begins."""
+        page, self._page = self._page, (self.focus.window, self.focus.url)
+        if page != self._page and self.safekeeping.mode is Mode.AWAKE:
+            self.refresh()
 
     def _admit(self, request: JobRequest, record: _Record | None) -> bool:
         """Count what skills say unasked. False means that a silenced one has replied."""
@@ -357,20 +348,6 @@ class Runner:
         self._release(record)
         if self._refresh_again if was_refresher else not record.quiet:
             self.refresh()
-
-    def _publish_held(self) -> None:
-        held, is_locked = self._services.inputs.held, self.focus.place is Place.LOCKED
-        for loaded in self._catalogue.held_text_skills():
-            loaded.skill.active = bool(held.phrases)
-        if is_locked and not self._holding.is_locked:
-            self.release_buttons()
-            with suppress(HarkenError):
-                self._services.desktop.overlay.hide()
-        self._services.inputs.note_window(self.focus.window)
-        self._sight.poll(bool(held.phrases) or is_locked or self._is_dictating)
-        if (holding := Holding("" if is_locked else str(held), is_locked)) != self._holding:
-            self._holding = holding
-            self._emit(holding)
 
     def _release(self, record: _Record, outcome: Outcome = Outcome.DONE) -> None:
         """Stop waiting for the job, and let the next one begin."""

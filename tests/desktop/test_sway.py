@@ -80,7 +80,6 @@ def test_one_click_of_the_wheel_scrolls_once(sway):
     assert sent == [f"seat - cursor press button{number}" for number in (5, 5, 6)]
 
 
-@pytest.mark.slow
 def test_swaylock_is_seen(sway, start):
     screen = detect_desktop().screen
     assert not screen.is_locked()

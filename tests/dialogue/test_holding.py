@@ -8,11 +8,11 @@ from helpers import Chat, write
 
 from assistant import Focus, Place
 from assistant.caption.content import CaptionWriter
-from assistant.caption.sounds import SoundCues
 from assistant.desktop import guard, held
 from assistant.grammar.passages import Passage
-from assistant.messages.events import Finished, Holding, Mode, Replied, Status
+from assistant.messages.events import Holding, Mode, Replied, Status
 from assistant.messages.requests import SetMode
+from assistant.recognition.results import Alternative, Result
 from assistant.skill_api.secrecy import partial_text
 from assistant.understanding.joining import bare
 
@@ -72,7 +72,6 @@ def test_text_is_held_and_shown_until_it_is_placed(editor, place):
     assert editor.caption[0] == "✗ dictate for all"
     assert "Held: “thank you for all”" in editor.caption
     assert not editor.of(Replied)[-1].aloud
-    assert SoundCues().cue_for(editor.of(Finished)[-1]) == "refuse"
     editor.say("spell alpha bravo")
     editor.place = Place.PROSE
     editor.say("type it here")
@@ -153,6 +152,19 @@ def test_a_phrase_that_was_overtaken_is_typed_or_held(editor, stop, is_typed):
     editor.engine.settle()
     editor.arrive("my words", overtaken=True)
     assert (editor.typed, editor.held) == (("my words", "") if is_typed else ("", "my words"))
+
+
+def test_a_transcript_alone_confirms_nothing(editor):
+    editor.say("start dictating", "computer close the window")
+    conversation = editor.engine._conversation
+    yes = tuple(conversation.repertoire().interpret(["yeah"]))
+    for rank, is_closed in ((0, False), (1, True)):
+        heard = Result(
+            True, "yeah", yes, end=1.0, alternatives=(Alternative("yeah", yes, 1, rank),)
+        )
+        conversation.hear(replace(heard, heard="Yeah."), np.zeros(0, np.float32), editor.engine.now)
+        editor.engine.settle()
+        assert ("close mousepad" in editor.actions) == is_closed
 
 
 def test_a_window_that_comes_unasked_gets_no_dictation(editor):

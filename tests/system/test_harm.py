@@ -267,3 +267,27 @@ def test_calc_takes_dictation_in_a_cell(work):
     work.wait_for("cell")
     work.say("dictate rent and food", "press enter", "save file")
     until(lambda: "rent and food" in (work.folder / "data.fods").read_text().lower())
+
+
+@pytest.mark.parametrize("desktop", ["gnome", "kde"])
+def test_a_menu_gets_no_text_on_wayland(desktop, request, tmp_path):
+    """No server tells of pop-ups there, so accessibility events alone must."""
+    session = request.getfixturevalue(f"{desktop}_session")
+    drivers, window = session.open("mousepad", write(tmp_path / "notes.txt", ""))
+    chat = Chat(dry_run=False)
+    if desktop == "gnome":
+        chat.desktop.keyboard.prepare(wait=False)
+        until(lambda: "Remote desktop" in drivers.windows.focused().title)
+        until(lambda: chat.say("click allow remote interaction") == "" and chat.result.accepted)
+        chat.say("click share")
+        until(lambda: chat.desktop.keyboard.is_ready and drivers.windows.focused() == window)
+    until(lambda: drivers.controls.focus(window).place == "prose")
+    chat.say("dictate begun")
+    for opening in ("open the edit menu", "press shift f ten"):
+        assert "A menu is open" in chat.say(opening, "dictate and so on")
+        chat.say("press escape", "type it here")
+    assert (
+        drivers.controls.focused_text(drivers.windows.focused()).text == "begun" + " and so on" * 2
+    )
+    chat.engine.close()
+    drivers.controls.close()

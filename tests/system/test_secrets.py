@@ -27,7 +27,7 @@ def test_a_password_on_a_page_is_typed_bare_and_told_to_no_one(work, home):
     work.say("dictate walrus", "press yankee", "select walrus", "walrus tusk")
     until(lambda: "secret qzwalrusy" in work.site.log)
     assert "do not keep" in work.say("again")
-    work.say("stop recording", "sign in")
+    assert "left out the password" in work.say("stop recording", "sign in")
     assert "click secret" in stored(home)
     for secret in ("quebec", "qz", "walrus", "yankee", "'q'"):
         assert secret not in told(work.chat) + stored(home)
@@ -47,6 +47,14 @@ def test_a_hidden_entry_of_gtk_4_is_never_read(work):
     work.say("dictate a red cat", "replace red with black")
     assert work.outcome == "done"
     assert log.read_text().splitlines()[-1] == "plain a black cat"
+
+
+def test_an_empty_hidden_entry_of_gtk_4_is_known_once_it_has_text(work):
+    work.session.start(*INTRUDER, "form", log := write(work.folder / "form.log", ""))
+    work.wait_for("password")
+    work.say("select all", "press backspace", "spell quebec zulu")
+    assert "hidden qz" in log.read_text()
+    assert "quebec" not in told(work.chat)
 
 
 def test_a_prompt_in_a_terminal_is_a_password_field(work):
