@@ -96,7 +96,7 @@ class Workplace:
 
     @property
     def chat(self):
-        self._chat = self._chat or Chat(dry_run=False)
+        self._chat = self._chat or Chat(real_time=True, dry_run=False)
         return self._chat
 
     @property

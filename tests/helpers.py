@@ -124,10 +124,12 @@ class Running:
 class Chat:
     """An engine on the audio's clock, with a pretend desktop."""
 
-    def __init__(self, **options):
+    def __init__(self, real_time=False, **options):
         self.events = []
         with patch("assistant.runtime.spoken_replies.Speaker", lambda _hooks: None):
-            self.engine = Engine(Options(**{"dry_run": True, **options}), self.events.append, False)
+            self.engine = Engine(
+                Options(**{"dry_run": True, **options}), self.events.append, real_time
+            )
         self.desktop = self.engine._services.desktop
         self.engine.settle()
 

@@ -153,8 +153,8 @@ class AtspiControls(Controls):
     def focus(self, window: Window) -> Focus:
         return self._tracker.look(window)[0]
 
-    def has_focus_moved(self) -> bool:
-        return self._tracker.has_moved()
+    def has_focus_moved(self, since: Focus) -> bool:
+        return self._tracker.has_moved(since)
 
     def watch_focus(self, on_change: Callable[[], None]) -> None:
         self._tracker.on_change = on_change

@@ -18,6 +18,7 @@ from assistant.desktop.apps import Window
 from assistant.desktop.atspi_places import ITEM_ROLES, OPAQUE_ROLES, describe
 from assistant.desktop.atspi_tree import (
     ATSPI,
+    MENU_ITEMS,
     MENUS,
     Ancestry,
     Frame,
@@ -56,7 +57,7 @@ class FocusTracker:
         self._ancestries: dict[Node, Ancestry] = {}
         self._moves = 0  # It counts the events that may have moved the focus.
         self._last: tuple[Focus, Node | None] = Focus(), None
-        self._last_moves, self._searched = -1, (("", -1), 0.0, 0.0)
+        self._searched = ("", -1), 0.0, 0.0
 
     def look(self, window: Window) -> tuple[Focus, Node | None]:
         """The focus in the window, and the object that has it."""
@@ -67,7 +68,7 @@ class FocusTracker:
                         moves, found = self._moves, self._look(tree, window)
                         if moves == self._moves:
                             break
-                    self._last, self._last_moves = found, moves
+                    self._last = replace(found[0], version=moves), found[1]
             except NoAnswer:
                 last = self._last[0]
                 same = last if last.window and last.window.id == window.id else Focus(window)
@@ -82,8 +83,8 @@ class FocusTracker:
         focus, node = self._last
         return node if focus.place.is_field else None
 
-    def has_moved(self) -> bool:
-        """Whether there is news since the last look. It costs the application one answer."""
+    def has_moved(self, since: Focus) -> bool:
+        """Whether there is news since that look. It costs the application one answer."""
         with self._lock:
             try:
                 if node := self._last[1]:
@@ -91,7 +92,7 @@ class FocusTracker:
                         tree.states([node])
             except DesktopError:
                 return True
-            return self._tree is not None and self._moves != self._last_moves
+            return self._tree is not None and self._moves != since.version
 
     @contextmanager
     def tree(self) -> Iterator[Tree]:
@@ -189,10 +190,12 @@ class FocusTracker:
         claims = [
             (ancestry, states)
             for node, states in zip(nodes, tree.states(nodes), strict=True)
-            if states & State.FOCUSED
+            if (states & State.FOCUSED or not frame.is_active)
             and states & (State.SHOWING | State.VISIBLE | State.EDITABLE)
             and _is_in(tree, ancestry := self._ancestry(tree, node), frame)
         ]
+        if not frame.is_active:  # What had the focus last will get it back with the next key.
+            claims = [claim for claim in claims if claim[0][0][1] not in (*MENUS, *MENU_ITEMS)]
         if not claims:
             return None
         containers = {node for ancestry, _ in claims for node, _ in ancestry[1:]}

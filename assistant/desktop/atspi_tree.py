@@ -73,6 +73,7 @@ class Frame(NamedTuple):
     role: int
     name: str
     popups: list[Node]
+    is_active: bool
     is_over_window: bool  # It has no name, and is active in place of the window's own frame.
 
 
@@ -192,5 +193,5 @@ class Tree:
                     and self.property(node, "Accessible", "ChildCount")
                 ]
                 node, role, name, _ = shown[found[0]]
-                return Frame(node, role, name, popups, bool(titled) and not name)
+                return Frame(node, role, name, popups, node in active, bool(titled) and not name)
         raise NoTree

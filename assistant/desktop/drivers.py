@@ -276,8 +276,8 @@ class Controls(Driver):
         """What inside the window would get a key."""
         return Focus(window)
 
-    def has_focus_moved(self) -> bool:
-        """Whether `focus` might now give another answer than its last. It is quick."""
+    def has_focus_moved(self, since: Focus) -> bool:
+        """Whether `focus` might now give another answer than that one. It is quick."""
         return False
 
     def watch_focus(self, on_change: Callable[[], None]) -> None:

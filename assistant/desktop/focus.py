@@ -56,6 +56,7 @@ class Focus:
     is_responding: bool = True  # If the application is not, the rest is as it was last seen.
     owns_popups: bool = False  # A pop-up window cannot have taken the keys from this place unseen.
     is_insisted_on: bool = False  # It seems to take no text, and the user has said that it does.
+    version: int = field(default=0, compare=False, repr=False)  # The driver's count of events.
     seen_at: float = field(default_factory=time.monotonic, compare=False, repr=False)
 
     @property

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from assistant.desktop.controls import FieldText
-from assistant.desktop.drivers import Desktop, KeyCheck
+from assistant.desktop.drivers import Desktop, KeyCheck, Window
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.inputs import Inputs
 from assistant.desktop.keys import Chord
@@ -120,11 +120,19 @@ class Guard:
     def staying_in(self, meant: Focus, same_control: bool) -> KeyCheck:
         """A check that the focus is still in that window, and perhaps in that very control."""
 
+        seen = meant
+
         def check(may_be_elsewhere: bool) -> None:
+            nonlocal seen
             if self._is_cancelled():
                 raise Stopped("You cancelled")
-            if may_be_elsewhere or (same_control and self.desktop.controls.has_focus_moved()):
-                self._check_unmoved(meant, same_control)
+            is_inside = same_control and meant.place is not Place.LOCKED
+            has_moved = is_inside and self.desktop.controls.has_focus_moved(seen)
+            if may_be_elsewhere or has_moved:
+                window = self._same_window(meant)
+                if has_moved or (is_inside and self.desktop.screen.has_open_menu()):
+                    seen = look_inside(self.desktop, window)
+                    _require_same_control(meant, seen)
 
         return check
 
@@ -160,27 +168,15 @@ class Guard:
                 return self.desktop.controls.focused_text(focus.window)
         return None
 
-    def _check_unmoved(self, meant: Focus, same_control: bool) -> None:
+    def _same_window(self, meant: Focus) -> Window | None:
         if self.desktop.screen.is_locked() != (meant.place is Place.LOCKED):
             raise Stopped("The screen was unlocked" if meant.place is Place.LOCKED else LOCKED)
-        if meant.place is Place.LOCKED:
-            return
-        window = self.desktop.windows.focused() if self.target.sees_windows else None
+        if meant.place is Place.LOCKED or not self.target.sees_windows:
+            return None
+        window = self.desktop.windows.focused()
         if (window and window.id) != (meant.window and meant.window.id):
             raise Stopped(f"The focus moved from {name_of(meant.window)} to {name_of(window)}")
-        if not same_control:
-            return
-        now = look_inside(self.desktop, window)
-        if meant.is_insisted_on and (now.place, now.control) == (Place.CONTROL, meant.control):
-            return
-        if cause := _why_no_text(now):
-            raise Stopped(cause)
-        is_unseen = meant.place is Place.UNKNOWN and now.place is not Place.PASSWORD
-        is_in_sheet = meant.place is now.place is Place.CELL  # Typing opens the cell's own editor.
-        if (now.place, now.control) != (meant.place, meant.control) and not (
-            is_unseen or is_in_sheet
-        ):
-            raise Stopped("The focus moved to another field")
+        return window
 
     def _appearance(self, focus: Focus) -> tuple[object, ...]:
         title = focus.window.title if focus.window else ""
@@ -195,6 +191,18 @@ class Guard:
             now = look_inside(self.desktop, window)
             return now.is_responding and self._appearance(now) != before
         return False
+
+
+def _require_same_control(meant: Focus, now: Focus) -> None:
+    if meant.is_insisted_on and (now.place, now.control) == (Place.CONTROL, meant.control):
+        return
+    if cause := _why_no_text(now):
+        raise Stopped(cause)
+    is_unseen = meant.place is Place.UNKNOWN and now.place is not Place.PASSWORD
+    is_in_sheet = meant.place is now.place is Place.CELL  # Typing opens the cell's own editor.
+    is_same = now.control == meant.control and now.place.is_secret == meant.place.is_secret
+    if not (is_same or is_unseen or is_in_sheet):
+        raise Stopped("The focus moved to another field")
 
 
 def _why_no_text(focus: Focus) -> str:

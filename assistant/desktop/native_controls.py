@@ -19,7 +19,7 @@ _ROLES = {
 }
 _NO_TEXT = ("button", "link", "tab", "check_box", "radio_button", "switch", "list_item", "list")
 _RAW_ROLES = ("ax_role", "ax_subrole", "atspi_role", "class_name")
-_MAX_WALKED, _MAX_SECONDS, _KEPT_SECONDS = 3000, 2.0, 0.2
+_MAX_WALKED, _MAX_SECONDS, _RESTS_PER_WALK = 3000, 2.0, 3
 _OFF_SCREEN_PIXELS = -30_000
 
 
@@ -41,7 +41,7 @@ def _xa11y() -> Iterator[Any]:
 
 class NativeControls(Controls):
     name = "xa11y"
-    _last = Focus()
+    _walk_seconds = 0.0
 
     def check(self) -> str:
         with _xa11y() as module:
@@ -61,16 +61,18 @@ class NativeControls(Controls):
         return True
 
     def focus(self, window: Window) -> Focus:
-        """xa11y names no focused element, so the tree is walked, and the answer kept briefly."""
-        if self._last.window == window and time.monotonic() < self._last.seen_at + _KEPT_SECONDS:
-            return self._last
-        place = Place.UNKNOWN
+        """xa11y names no focused element, so the tree is walked."""
+        place, began = Place.UNKNOWN, time.monotonic()
         with suppress(DesktopError), _xa11y() as module:
             shown = _visible(module, window)
             if focused := [each for each in shown if each.focused]:
                 place = _place(next((each for each in focused if each.editable), focused[-1]))
-        self._last = Focus(window, place)
-        return self._last
+        self._walk_seconds = time.monotonic() - began
+        return Focus(window, place)
+
+    def has_focus_moved(self, since: Focus) -> bool:
+        """With no events to go by, it says yes as often as leaves most of the time for typing."""
+        return time.monotonic() > since.seen_at + _RESTS_PER_WALK * self._walk_seconds
 
     def focused_text(self, window: Window) -> FieldText | None:
         """xa11y cannot tell where the cursor is."""

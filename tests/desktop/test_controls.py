@@ -50,3 +50,25 @@ def test_the_gnome_extension_suits_its_shell():
     assert "imports.gi" in extension_files(43)["extension.js"]
     assert "export default class" in extension_files(46)["extension.js"]
     assert "imports.gi" not in extension_files(46)["extension.js"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("adapter", [AtspiControls, NativeControls])
+def test_an_adapter_knows_a_password_field_and_does_not_read_it(work, adapter):
+    window, controls = work.open("chromium"), adapter()
+    work.site.orders.put("secret")
+    until(lambda: controls.focus(window).place == "password")
+    work.desktop.keyboard.type("qz")
+    until(lambda: "secret qz" in work.site.log)
+    assert controls.focused_text(window) is None
+    controls.close()
+
+
+@pytest.mark.slow
+def test_a_move_is_news_to_each_who_looked_before_it(work):
+    window, controls = work.open("mousepad"), work.desktop.controls
+    before = controls.focus(window)
+    work.desktop.keyboard.press("ctrl+f")
+    until(lambda: controls.focus(window).place == "line")
+    assert controls.has_focus_moved(before)
+    until(lambda: not controls.has_focus_moved(controls.focus(window)))

@@ -1,6 +1,7 @@
 """In real applications, text goes only where text is taken, and a tick means that it happened."""
 
 import os
+import re
 import signal
 import subprocess
 import time
@@ -284,10 +285,29 @@ def test_a_menu_gets_no_text_on_wayland(desktop, request, tmp_path):
     until(lambda: drivers.controls.focus(window).place == "prose")
     chat.say("dictate begun")
     for opening in ("open the edit menu", "press shift f ten"):
-        assert "A menu is open" in chat.say(opening, "dictate and so on")
+        chat.say(opening)
+        until(lambda: drivers.controls.focus(drivers.windows.focused()).place == "menu")
+        assert "A menu is open" in chat.say("dictate and so on")
         chat.say("press escape", "type it here")
     assert (
         drivers.controls.focused_text(drivers.windows.focused()).text == "begun" + " and so on" * 2
     )
     chat.engine.close()
     drivers.controls.close()
+
+
+def test_writer_keeps_its_cursor_and_its_formatting(work):
+    work.open("writer", "ends here")
+    work.say(
+        "dictate this", "dictate one", "go to the bottom", "press control b", "dictate in bold"
+    )
+    work.say(
+        "press control b", "dictate and wrong", "scratch that", "dictate and plain", "save file"
+    )
+    assert work.text() == "this one ends here in bold and plain"
+    saved = work.folder / "notes.fodt"
+    until(lambda: "plain" in saved.read_text())
+    bold = re.search(
+        r'style:name="(T\d+)"[^>]*>\s*<style:text-properties[^>]*"bold"', saved.read_text()
+    )
+    assert re.findall(rf'style-name="{bold[1]}">([^<]*)', saved.read_text()) == [" in bold"]

@@ -60,7 +60,8 @@ class Intruders:
         try:
             until(lambda: not self._is_in_document(), 10)
         except AssertionError:
-            self.pressed += 1
+            # A page logs its own button, and a correction may take the focus back to its field.
+            self.pressed += kind not in ("button", "nothing")
             return print(f"The {kind} has gone by itself.")
         if kind in self._dialogs:
             self._dialogs[kind][0]("hide")
