@@ -15,7 +15,7 @@ from assistant.audio.files import read_file
 from assistant.grammar.passages import TextSpan
 from assistant.grammar.repertoire import Repertoire
 from assistant.grammar.sampler import sample_all
-from assistant.messages.events import Event, Heard
+from assistant.messages.events import Event, Finished
 from assistant.runtime.engine import Engine
 from assistant.runtime.offline import whole_repertoire
 from assistant.runtime.options import Options
@@ -34,7 +34,7 @@ def listen(
     results: list[Result] = []
 
     def note(event: Event) -> None:
-        if isinstance(event, Heard):
+        if isinstance(event, Finished):
             results.append(event.result)
 
     with closing(

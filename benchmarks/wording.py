@@ -12,7 +12,7 @@ import numpy as np
 
 from assistant import Result
 from assistant.audio.files import read_file
-from assistant.messages.events import Event, Heard
+from assistant.messages.events import Event, Finished
 from assistant.messages.requests import TypeText
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
@@ -33,7 +33,7 @@ class _Assistant:
         self.engine = Engine(options, self._note, real_time=False)
 
     def _note(self, event: Event) -> None:
-        if isinstance(event, Heard):
+        if isinstance(event, Finished):
             self._results.append(event.result)
 
     def type(self, text: str) -> Result:

@@ -178,7 +178,10 @@ async def open_app(turn: Turn, app: str) -> None:
         except HarkenError:  # Programs can be opened where windows cannot be seen.
             return None
         own = [w for w in windows if (w.kind == "terminal" if found.in_terminal else found.owns(w))]
-        if new := [window for window in own if window.id not in before]:
+        # An application may give its window a name that its entry does not tell.
+        known = turn.desktop.programs.known()
+        nameless = [w for w in windows if w.focused and not any(a.owns(w) for a in known)]
+        if new := [window for window in (*own, *nameless) if window.id not in before]:
             turn.on_undo(partial(_close, turn, new[:1], found.name))
             return _focus(turn, new[0])
         if time.monotonic() > deadline:

@@ -76,7 +76,7 @@ def form():
     for name, entry in (
         ("hidden", Gtk.Entry(visibility=False, text="hunter")),
         ("secret", Gtk.PasswordEntry()),
-        ("plain", Gtk.Entry()),
+        ("plain", Gtk.Entry(max_length=15)),
     ):
         entry.connect("changed", lambda entry, name=name: log(f"{name} {entry.get_text()}"))
         column.append(entry)

@@ -52,7 +52,7 @@ def _read(tree: Tree, focused: Node, start: int | None) -> FieldText | None:
         if caret < 0 and start is None:
             return None
         first = max(0, caret // _REACH - 1) * _REACH if start is None else min(start, count)
-        last = min(count, first + 3 * _REACH + max(0, caret - first - 2 * _REACH))
+        last = min(count, first + 3 * _REACH)
         text = str(tree.call(node, "Text.GetText", "ii", first, last)) if last > first else ""
         if not (inner := _paragraph_at(tree, node, text, caret - first, first)):
             break

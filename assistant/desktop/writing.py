@@ -25,6 +25,7 @@ _DIRECT_SECONDS = 0.3
 _CONTEXT_CHARACTERS = 20
 _CHARACTERS_PER_SECOND = 20  # No keyboard driver types more slowly.
 _POLL_SECONDS = 0.02
+_NOT_TAKEN = "The field did not take it all"
 _PLAIN = str.maketrans("\u2018\u2019\u201c\u201d\u00a0\r", "''\"\" \n", "\ufeff")
 
 
@@ -48,7 +49,7 @@ class Writer:
         self._desktop = guard.desktop
 
     def replace_directly(self, field: FieldText, start: int, end: int, new: str) -> bool:
-        """False means that the field is unchanged, and that keys must do it."""
+        """False means that the field is unchanged, and that keys must do it. Raises `NotTyped`."""
         guard, controls = self._guard, self._desktop.controls
         if not field.is_editable or self._focus.place is Place.CELL:
             return False
@@ -68,10 +69,14 @@ class Writer:
             now = controls.read_again(field)
         except NoAnswer:  # It will be done when the application gets round to it.
             now = None
-        line = max(new.split("\n"), key=len)
-        is_seen = now and (_plain(line) in _plain(now.text) or (field.is_part and "\n" in new))
-        guard.is_unchecked |= not is_seen
         self._look_for_mask()
+        if not now or (field.is_part and "\n" in new):  # The text now spans several paragraphs.
+            guard.is_unchecked |= not now
+            return True
+        arrived = _common_start(_plain(now.text[start:]), _plain(new))
+        if arrived < len(new) and len(now.text) < len(expected):
+            raise NotTyped(_NOT_TAKEN, HeldPhrase(new[arrived:]))
+        guard.is_unchecked |= arrived < len(new)
         return True
 
     def press(self, keys: str, times: int) -> None:
@@ -108,9 +113,9 @@ class Writer:
         check = guard.staying_in(focus, same_control=not anywhere)
         before = None if focus.place is Place.CELL else guard.field_text(focus)
         guard.allow_time(len(text) / _CHARACTERS_PER_SECOND + _QUIET_SECONDS)
-        sent, cause = 0, ""
+        sent, cause, is_field = 0, "", focus.place.is_field and focus.control is not None
         try:
-            for piece in self._desktop.keyboard.type_checked(text, check, focus.place.is_field):
+            for piece in self._desktop.keyboard.type_checked(text, check, is_field):
                 sent += len(piece)
         except DesktopError as error:
             cause = cause_of(error)
@@ -129,7 +134,7 @@ class Writer:
             else:
                 # An editor on a page may take its keys through a hidden field that stays empty.
                 is_refused = arrived > 0 or focus.place.is_one_line
-                cause = "The field did not take it all" if is_refused and not anywhere else ""
+                cause = _NOT_TAKEN if is_refused and not anywhere else ""
                 arrived = arrived if cause else None
         guard.is_unchecked |= arrived is None
         self._look_for_mask()
@@ -152,11 +157,8 @@ class Writer:
 
     def _arrived(self, before: FieldText, sent: str) -> int | None:
         """How many of the characters are in the field, or None if that cannot be told."""
-        kept, last, changed_at = (
-            len(before.text) - before.end + before.start,
-            before,
-            time.monotonic(),
-        )
+        kept = len(before.text) - before.end + before.start
+        last, changed_at = before, time.monotonic()
         while True:
             try:
                 now = self._desktop.controls.read_again(before)

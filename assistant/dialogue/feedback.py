@@ -3,6 +3,7 @@
 from assistant.messages.learning import KeepReading
 from assistant.messages.requests import Send
 from assistant.recognition.results import Result
+from assistant.skill_api.secrecy import types_characters
 from assistant.support.units import Floats
 
 _CORRECTION = "correct"  # The intent of "no, I said".
@@ -18,7 +19,7 @@ class Feedback:
     def heard(self, result: Result, samples: Floats | None) -> None:
         """Note an utterance that is no answer. It has no samples if typed, or without consent."""
         commands = result.commands
-        if any(command.has_free_text for command in commands):  # Dictation is never kept.
+        if any(map(types_characters, commands)):  # What is dictated or spelled is never kept.
             self._last_samples = None
         elif len(commands) > 1 and commands[0].intent == _CORRECTION:
             self.confirmed(" ".join(command.text for command in commands[1:]))

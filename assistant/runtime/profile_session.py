@@ -33,7 +33,6 @@ from assistant.support.units import Floats
 
 SURE_CONFIDENCE = 0.95
 _SAVE_EVERY_COMMANDS = 50
-_WRITING = ("spell", "type_number", "press_key")  # These may be a password, so they are not kept.
 
 
 class ProfileSession:
@@ -89,8 +88,7 @@ class ProfileSession:
         self._rescue.hear(result, samples, self._services.settings, self._listening.recognizer)
         if not result.accepted or any(c.has_free_text or not c.grammar for c in result.commands):
             return
-        is_writing = any(command.intent in _WRITING for command in result.commands)
-        if self._services.settings.learn_from_use and not is_writing:
+        if self._services.settings.learn_from_use:
             self._keep_if_agreed(samples, result.text)
         if self._online and result.confidence > SURE_CONFIDENCE:
             self._online.note_command(samples, result.text.split(), self._listening.listener)

@@ -47,6 +47,8 @@ def test_a_hidden_entry_of_gtk_4_is_never_read(work):
     work.say("dictate a red cat", "replace red with black")
     assert work.outcome == "done"
     assert log.read_text().splitlines()[-1] == "plain a black cat"
+    work.say("dictate sat down")
+    assert (log.read_text().splitlines()[-1], work.held) == ("plain a black cat sat", "down")
 
 
 def test_an_empty_hidden_entry_of_gtk_4_is_known_once_it_has_text(work):
