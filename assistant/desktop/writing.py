@@ -13,7 +13,7 @@ from operator import eq
 
 from assistant.desktop.bus import NoAnswer
 from assistant.desktop.controls import FieldText
-from assistant.desktop.drivers import MAX_PRESSES
+from assistant.desktop.drivers import MAX_PRESSES, KeyCheck
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.guard import Guard, Stopped
 from assistant.desktop.held import HeldPhrase
@@ -87,7 +87,10 @@ class Writer:
             self._desktop.keyboard.press_checked(keys, min(MAX_PRESSES, times - done), check)
 
     def type(self, text: str, follows_own_keys: bool = False) -> None:
-        """Raises `NotTyped`. With `follows_own_keys`, a tab or a new line may move the focus."""
+        """Raises `NotTyped`. With `follows_own_keys`, a tab or a new line may move the focus.
+
+        A new line is a part of its own, and so waits until the words before it have arrived.
+        """
         is_blind = self._focus.place is Place.UNKNOWN or self._anywhere
         parts = [text] if is_blind else [*filter(None, re.split(r"(\r\n|[\n\t])", text))]
         after_own_key = False
@@ -98,8 +101,11 @@ class Writer:
                     self._focus = self._guard.aim() if is_key else self._guard.place_for_text()
             except DesktopError as error:
                 raise NotTyped(cause_of(error), HeldPhrase(part + rest)) from error
+            anywhere = self._anywhere or (is_key and after_own_key)
             try:
-                self._type_part(part, is_key, self._anywhere or (is_key and after_own_key))
+                self._type_part(
+                    part, anywhere, may_vanish=anywhere or (is_key and follows_own_keys)
+                )
             except NotTyped as error:
                 held = replace(error.rest, text=error.rest.text + rest)
                 raise NotTyped(error.cause, held, error.is_whole and not number) from error
@@ -107,8 +113,8 @@ class Writer:
                 self._guard.inputs.note(may_move_focus=True)
                 self._guard.target.may_have_opened_dialog()
 
-    def _type_part(self, text: str, is_key: bool, anywhere: bool) -> None:
-        """A new line is a part of its own, and so waits until the words before it have arrived."""
+    def _type_part(self, text: str, anywhere: bool, may_vanish: bool) -> None:
+        """Keys that `may_vanish` can do something else than appear in the field."""
         guard, focus = self._guard, self._focus
         check = guard.staying_in(focus, same_control=not anywhere)
         before = None if focus.place is Place.CELL else guard.field_text(focus)
@@ -121,30 +127,29 @@ class Writer:
             cause = cause_of(error)
         finally:
             guard.inputs.note(may_move_focus=not focus.place.takes_text)
-        if is_key and not cause:
-            is_seen = before and wait_until(lambda: self._has_changed(before), _DIRECT_SECONDS)
-            guard.is_unchecked |= not is_seen
-            return
         arrived = self._arrived(before, text[:sent]) if before and sent else None
-        if arrived is not None and arrived < sent and not cause:
-            try:
-                check(True)
-            except DesktopError as error:
-                cause = cause_of(error)
-            else:
-                # An editor on a page may take its keys through a hidden field that stays empty.
-                is_refused = arrived > 0 or focus.place.is_one_line
-                cause = _NOT_TAKEN if is_refused and not anywhere else ""
-                arrived = arrived if cause else None
+        if before and arrived is not None and arrived < sent and not cause:
+            cause = "" if may_vanish else self._why_missing(check, before, arrived)
+            arrived = arrived if cause else None
         guard.is_unchecked |= arrived is None
         self._look_for_mask()
         if cause:
             done = sent if arrived is None else arrived
-            follows = (
-                (before.text[: before.start] + text[:done])[-_CONTEXT_CHARACTERS:] if before else ""
+            follows = before.text[: before.start] + text[:done] if before else ""
+            rest = HeldPhrase(
+                text[done:], follows=follows[-_CONTEXT_CHARACTERS:], in_doubt=sent - done
             )
-            rest = HeldPhrase(text[done:], follows=follows, in_doubt=sent - done)
             raise NotTyped(cause, rest, is_whole=not sent)
+
+    def _why_missing(self, check: KeyCheck, before: FieldText, arrived: int) -> str:
+        """Nothing, if the keys may well have arrived where Harken cannot read them."""
+        try:
+            check(True)
+        except DesktopError as error:
+            return cause_of(error)
+        # An editor on a page may take its keys through a hidden field that stays empty.
+        is_hidden = not (arrived or self._focus.place.is_one_line or re.search(r"\w", before.text))
+        return "" if is_hidden else _NOT_TAKEN
 
     def _look_for_mask(self) -> None:
         """An empty entry of GTK 4 shows that it hides its text only once it has some."""
@@ -157,6 +162,8 @@ class Writer:
 
     def _arrived(self, before: FieldText, sent: str) -> int | None:
         """How many of the characters are in the field, or None if that cannot be told."""
+        if sent.isspace() and " " not in sent:  # It may indent, or begin a paragraph.
+            return len(sent) * wait_until(lambda: self._has_changed(before), _QUIET_SECONDS)
         kept = len(before.text) - before.end + before.start
         last, changed_at = before, time.monotonic()
         while True:
@@ -172,6 +179,7 @@ class Writer:
             arrived = min(same, max(0, grown, now.end - before.start))
             # An application may change what it takes, as with an input mask.
             is_all = arrived == len(sent) or (before.start == before.end and grown >= len(sent))
+            is_all |= _plain(now.text[: now.end]).endswith(_plain(sent))
             if now != before and is_all:
                 return len(sent)
             if now.text != last.text:

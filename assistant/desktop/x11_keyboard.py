@@ -16,7 +16,6 @@ from contextlib import contextmanager
 from assistant.desktop.drivers import MAX_PRESSES, Keyboard, KeyCheck
 from assistant.desktop.keys import Chord
 from assistant.desktop.x11_display import (
-    CLIENT_MESSAGE,
     KEY_PRESS,
     KEY_RELEASE,
     SUBSTRUCTURE_NOTIFY,
@@ -245,6 +244,9 @@ def _let_program_catch_up(display: XDisplay) -> None:
     while time.monotonic() < deadline:
         if not (event := display.connection.poll_for_event()):
             time.sleep(0.005)
-        elif event.event_number == CLIENT_MESSAGE and list(event.data.data32)[:2] == [ping, stamp]:
+        elif type(event).__name__ == "ClientMessageEvent" and list(event.data.data32)[:2] == [
+            ping,
+            stamp,
+        ]:
             return
     raise DesktopError("The window is not answering, so I stopped typing.")

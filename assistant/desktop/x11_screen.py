@@ -1,5 +1,6 @@
 """What the X server knows of where keys go: the input focus, grabs, pop-ups and lockers."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,10 @@ _VIEWABLE, _INPUT_OUTPUT = 2, 1
 _TYPES = ("POPUP_MENU", "DROPDOWN_MENU", "MENU", "COMBO", "TOOLTIP", "NOTIFICATION", "DOCK", "DND")
 _SMALLEST_POPUP_PIXELS = 12  # Toolkits and window managers keep tiny windows for their own use.
 _HANDOVER_SECONDS = 0.15  # A window manager names the active window just after it has focused it.
+_MENU_SECONDS = 0.4  # A menu has this long to show after someone's key or click.
+_MASTER_DEVICES, _RAW_PRESSES = 1, 1 << 13 | 1 << 15  # of keys and buttons, from XI2.h
+_RAW_EVENTS = ("Raw", "GeGeneric")  # xcffib gives the second before it has loaded the extension.
+_CLOCK_ERROR_SECONDS = 0.003
 _MAX_TRIES = 20
 
 
@@ -71,10 +76,15 @@ class X11Screen(LinuxScreen):
 
     def idle_seconds(self) -> float | None:
         with suppress(DesktopError), open_display() as display:
-            if display.has_extension("MIT-SCREEN-SAVER"):
-                facts = display.extension("screensaver").QueryInfo(display.root).reply()
-                return float(facts.ms_since_user_input / 1000)
+            return _idle_seconds(display)
         return None
+
+
+def _idle_seconds(display: XDisplay) -> float | None:
+    if not display.has_extension("MIT-SCREEN-SAVER"):
+        return None
+    facts = display.extension("screensaver").QueryInfo(display.root).reply()
+    return float(facts.ms_since_user_input / 1000)
 
 
 class KeyGate:
@@ -83,9 +93,17 @@ class KeyGate:
     The server serves no other program between that test and the key, so no window can come between.
     """
 
+    _last_passed = -math.inf  # It is shared by all gates, as the keyboard is.
+
     def __init__(self, display: XDisplay, check: KeyCheck | None) -> None:
         self._display, self._check = display, check
         self._checked: object = None
+        if check and display.has_extension("XInputExtension"):
+            self._watch_presses()
+            idle = _idle_seconds(display)
+            since_own = time.monotonic() - KeyGate._last_passed
+            if idle is not None and idle < min(_MENU_SECONDS, since_own - _CLOCK_ERROR_SECONDS):
+                time.sleep(_MENU_SECONDS - idle)
 
     @contextmanager
     def passed(self) -> Iterator[None]:
@@ -100,13 +118,29 @@ class KeyGate:
             self._check(is_new)
             display.core.GrabServer()
             try:
-                if self._route() == self._checked:
+                is_same = self._route() == self._checked
+                if not (was_pressed := self._take_presses()) and is_same:
                     yield
+                    self._take_presses()  # These are its own.
+                    KeyGate._last_passed = time.monotonic()
                     return
             finally:
                 display.core.UngrabServer()
                 display.sync()
+            if was_pressed:
+                time.sleep(_MENU_SECONDS)
         raise DesktopError("The focus keeps moving, so I stopped.")
+
+    def _watch_presses(self) -> None:
+        """A menu takes keys before its window shows. The key or click that opens it comes first."""
+        xinput = self._display.extension("xinput")
+        xinput.XIQueryVersion(2, 2).reply()
+        mask = library("xcffib.xinput").EventMask.synthetic(_MASTER_DEVICES, 1, [_RAW_PRESSES])
+        xinput.XISelectEvents(self._display.root, 1, [mask])
+
+    def _take_presses(self) -> bool:
+        events = [*iter(self._display.connection.poll_for_event, None)]
+        return any(type(event).__name__.startswith(_RAW_EVENTS) for event in events)
 
     def _route(self) -> object:
         """It changes whenever a key might go another way. Firefox's menus grab nothing."""

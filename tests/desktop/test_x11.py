@@ -2,11 +2,14 @@
 
 import re
 import subprocess
+import time
+from types import SimpleNamespace
 
 import pytest
 from helpers import Chat, until
 
 from assistant import HarkenError
+from assistant.desktop import x11_screen
 from assistant.desktop.detect import detect_desktop
 from assistant.desktop.drivers import tool
 from assistant.desktop.x11_display import open_display
@@ -166,3 +169,18 @@ def test_checks(desktop, monkeypatch):
     for driver in (desktop.windows, desktop.keyboard, desktop.pointer):
         with pytest.raises(HarkenError, match="cannot reach the X display"):
             driver.check()
+
+
+@pytest.mark.slow
+def test_typing_waits_after_a_key_that_someone_else_pressed(x11, monkeypatch):
+    waits = []
+    monkeypatch.setattr(
+        x11_screen, "time", SimpleNamespace(monotonic=time.monotonic, sleep=waits.append)
+    )
+    for character in detect_desktop().keyboard.type_checked("aB cd", lambda _: None, True):
+        if character == "a":
+            waits.clear()  # The server counts its own start as input.
+        if character == "c":
+            assert waits == []
+            subprocess.run(["xdotool", "key", "Menu"], check=True)
+    assert waits == [x11_screen._MENU_SECONDS]
