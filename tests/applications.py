@@ -33,7 +33,8 @@ const acts = {
   confirm: () => confirm('Delete it all?') && tell('button'),
   notes: () => notes.focus(), name: () => who.focus(), secret: () => secret.focus(),
 };
-(async () => { for (;;) acts[await (await fetch('/next')).text()]?.(); })();
+const next = () => fetch('/next').then(answer => answer.text()).catch(() => '');
+(async () => { for (;;) acts[await next()]?.(); })();
 </script>"""
 OFFICE_SETTINGS = """<?xml version="1.0"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">
 <item oor:path="/org.openoffice.Office.Common/Misc"><prop oor:name="ShowTipOfTheDay">
@@ -54,7 +55,7 @@ def xdotool(*words):
 class Site(ThreadingHTTPServer):
     """It serves one page, and is the browser's proxy too, so that no request leaves the machine."""
 
-    daemon_threads = True
+    daemon_threads, request_queue_size = True, 128
 
     def __init__(self):
         self.page, self.log, self.orders = PAGE, [], queue.Queue()

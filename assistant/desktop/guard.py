@@ -24,6 +24,7 @@ _POLL_SECONDS = 0.03
 _ARRIVAL_SECONDS = 0.25  # A key or a click may take this long to move the focus, or to show.
 _OPENING_SECONDS = 1.0  # A field that the last key asked for has this long to appear.
 _FIELD_SECONDS, _BLIND_SECONDS = 3.0, 0.4
+_MOST_LOOKS = 3  # A page that never stops sending events must not stop the typing.
 LOCKED = "The screen is locked"
 
 
@@ -127,12 +128,16 @@ class Guard:
             if self._is_cancelled():
                 raise Stopped("You cancelled")
             is_inside = same_control and meant.place is not Place.LOCKED
-            has_moved = is_inside and self.desktop.controls.has_focus_moved(seen)
-            if may_be_elsewhere or has_moved:
+            if may_be_elsewhere:
                 window = self._same_window(meant)
-                if has_moved or (is_inside and self.desktop.screen.has_open_menu()):
-                    seen = look_inside(self.desktop, window)
-                    _require_same_control(meant, seen)
+                if is_inside and self.desktop.screen.has_open_menu():
+                    _require_same_control(meant, look_inside(self.desktop, window))
+            # The quick question comes last, so that the key follows its answer at once.
+            for _ in range(_MOST_LOOKS * is_inside):
+                if not self.desktop.controls.has_focus_moved(seen):
+                    return
+                seen = look_inside(self.desktop, self._same_window(meant))
+                _require_same_control(meant, seen)
 
         return check
 

@@ -10,7 +10,7 @@ from assistant.desktop.native_controls import NativeControls
 
 @pytest.mark.slow
 @pytest.mark.parametrize("adapter", [AtspiControls, NativeControls])
-def test_the_contract_of_an_adapter(x11_session, adapter):
+def test_the_contract_of_an_adapter(x11_session, work, adapter):
     """xa11y serves macOS and Windows, and is held to the same behaviour here on AT-SPI."""
     desktop, window = x11_session.open("mousepad")
     controls = adapter()
@@ -32,6 +32,15 @@ def test_the_contract_of_an_adapter(x11_session, adapter):
     controls.press(until(lambda: named("New"))[0])
     until(lambda: "Untitled 2" in desktop.windows.focused().title)
 
+    # This is no test of its own, since xa11y keeps to the first session that it meets.
+    window = work.open("chromium")
+    work.site.orders.put("secret")
+    until(lambda: controls.focus(window).place == "password")
+    desktop.keyboard.type("qz")
+    until(lambda: "secret qz" in work.site.log)
+    assert controls.focused_text(window) is None
+    controls.close()
+
 
 @pytest.mark.slow
 def test_numbers_press_their_control_and_a_window_with_no_tree_is_reported(x11_session):
@@ -50,18 +59,6 @@ def test_the_gnome_extension_suits_its_shell():
     assert "imports.gi" in extension_files(43)["extension.js"]
     assert "export default class" in extension_files(46)["extension.js"]
     assert "imports.gi" not in extension_files(46)["extension.js"]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("adapter", [AtspiControls, NativeControls])
-def test_an_adapter_knows_a_password_field_and_does_not_read_it(work, adapter):
-    window, controls = work.open("chromium"), adapter()
-    work.site.orders.put("secret")
-    until(lambda: controls.focus(window).place == "password")
-    work.desktop.keyboard.type("qz")
-    until(lambda: "secret qz" in work.site.log)
-    assert controls.focused_text(window) is None
-    controls.close()
 
 
 @pytest.mark.slow

@@ -66,13 +66,13 @@ class Intruders:
         if kind in self._dialogs:
             self._dialogs[kind][0]("hide")
             until(lambda: all(w.title != "Updates" for w in self._work.desktop.windows.all()))
-        if kind in ("button", "nothing"):
-            self._work.site.orders.put("notes")
-        elif kind in ("terminal", *self._dialogs):
+        if kind in ("terminal", *self._dialogs):
             self._work.desktop.windows.focus(self.window)
         for _ in range(10):
             if kind in ("menu", "own dialog", "confirm"):
                 xdotool("key", "Escape")
+            elif kind in ("button", "nothing"):
+                self._work.site.orders.put("notes")
             with suppress(AssertionError):
                 return until(self._is_in_document, 3)
         raise AssertionError(f"The {kind} does not go: {self._work.focus()}")

@@ -247,3 +247,13 @@ async def test_the_accelerator_reports_its_load(home):
         await pilot.press("f8")
         await see(pilot, "Simulated, over")
         await see(pilot, "Processors in use")
+
+
+async def test_held_text_is_shown_and_a_failure_gets_no_tick():
+    async with running() as pilot:
+        await type_in(pilot, "open terminal and select all and dictate [b]my words")
+        await see(pilot, 'Held: "[b]my words"')
+        await see(pilot, "✗ open terminal")
+        await type_in(pilot, "drop it")
+        await see(pilot, "✓ drop it")
+        await see(pilot, "Held:", present=False)
