@@ -249,8 +249,9 @@ async def test_the_accelerator_reports_its_load(home):
         await see(pilot, "Processors in use")
 
 
-async def test_held_text_is_shown_and_a_failure_gets_no_tick():
-    async with running() as pilot:
+@pytest.mark.slow
+async def test_held_text_is_shown_and_a_failure_gets_no_tick(home):
+    async with opened(home) as pilot:
         await type_in(pilot, "open terminal and select all and dictate [b]my words")
         await see(pilot, 'Held: "[b]my words"')
         await see(pilot, "✗ open terminal")
