@@ -6,6 +6,7 @@ import queue
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Listener, answer_challenge, deliver_challenge
 from typing import Any
@@ -39,6 +40,7 @@ _ACTIONS: dict[str, Request | None] = {
 }
 
 
+@dataclass(frozen=True)
 class _Handled(Event):
     """It comes back from the engine once the requests before it have been handled."""
 
