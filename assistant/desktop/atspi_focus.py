@@ -190,7 +190,7 @@ class FocusTracker:
         claims = [
             (ancestry, states)
             for node, states in zip(nodes, tree.states(nodes), strict=True)
-            if (states & State.FOCUSED or not frame.is_active)
+            if (states & State.FOCUSED or (not frame.is_active and states & State.SHOWING))
             and states & (State.SHOWING | State.VISIBLE | State.EDITABLE)
             and _is_in(tree, ancestry := self._ancestry(tree, node), frame)
         ]

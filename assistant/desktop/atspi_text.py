@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from assistant.desktop.atspi_tree import ATSPI, Node, Role, Tree
+from assistant.desktop.atspi_tree import ATSPI, Node, Role, State, Tree
 from assistant.desktop.bus import NoAnswer, Refused
 from assistant.desktop.controls import FieldText
 
@@ -31,9 +31,13 @@ class _Source(NamedTuple):
 
 
 def read(tree: Tree, focused: Node, is_one_line: bool) -> FieldText | None:
-    if field := _read(tree, focused, None):
-        return replace(field, is_editable=_is_editable(tree, field.handle.node, is_one_line))
-    return None
+    if not (field := _read(tree, focused, None)):
+        return None
+    # A field that is only thought to have the focus gets keys, which go where it really is.
+    is_sure = bool(tree.states([focused])[0] & State.FOCUSED)
+    return replace(
+        field, is_editable=is_sure and _is_editable(tree, field.handle.node, is_one_line)
+    )
 
 
 def read_again(tree: Tree, field: FieldText) -> FieldText | None:
