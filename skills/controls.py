@@ -7,6 +7,7 @@ and its only effect is that its own control is pressed.
 import re
 import time
 from collections.abc import Sequence
+from datetime import timedelta
 from difflib import get_close_matches
 
 from assistant import Control, HarkenError, Skill, Turn
@@ -17,6 +18,8 @@ numbers.active = False
 
 _MAX_WORDS, _MAX_LETTERS = 6, 24  # of a spoken name, and of each of its words
 _FRESH_SECONDS = 5.0  # Talk must not make every application list its controls all the time.
+_LOADING_SECONDS = 2.0  # A page shows its title before its controls, so it is read again.
+_READ_AGAIN = timedelta(seconds=0.3)
 _CONNECTORS = ("and", "then")
 _last_read: dict[str, object] = {}
 _numbered: list[Control] = []
@@ -48,6 +51,10 @@ def _called(turn: Turn, found: Sequence[Control], name: str) -> list[Control]:
     return [c for c, said in ways if said[:1] == [name]] or [c for c, said in ways if name in said]
 
 
+def _wake(_turn: Turn) -> None:
+    """The lists are refreshed after each call that `later` makes."""
+
+
 @controls.refresh
 def list_labels(turn: Turn) -> None:
     window, now = turn.window, time.monotonic()
@@ -55,6 +62,8 @@ def list_labels(turn: Turn) -> None:
     if state != _last_read.get("state"):
         if numbers.active and _last_read.get("numbered in") != state[0]:
             hide_numbers(turn)
+        if _last_read.get("window") != state[0]:
+            _last_read.update(window=state[0], opened=now)
         _last_read.update(state=state, changed=now)
     # Just after a command, its menu or dialog may still be opening.
     since_change, since_read = (now - float(str(_last_read.get(k, 0))) for k in ("changed", "read"))
@@ -65,6 +74,9 @@ def list_labels(turn: Turn) -> None:
     except HarkenError:
         found = []
     _last_read["read"] = now
+    is_new = now - float(str(_last_read.get("opened", 0))) < _LOADING_SECONDS
+    if found and window and window.kind == "browser" and is_new:
+        turn.later(_READ_AGAIN, _wake)
     ways = [(control, phrase) for control in found for phrase in _phrases(turn, control)]
     controls.fill("CONTROL", sorted({phrase for _, phrase in ways}))
     controls.fill("MENU", sorted({phrase for control, phrase in ways if control.role == "menu"}))
