@@ -241,7 +241,7 @@ def test_only_what_happened_gets_a_tick(editor, said, line):
 
 
 def test_repeating_lapses_and_is_only_for_what_can_repeat(editor):
-    assert "do not repeat" in editor.say("set an alarm for seven", "eighteen times")
+    assert "do not repeat" in editor.say("set an alarm in two hours", "eighteen times")
     editor.pass_time(360)
     assert "a while ago" in editor.say("again")
     assert len(editor.engine._services.store("timers").get("pending")) == 1
