@@ -1,6 +1,7 @@
 """What all commands have sent to the desktop so far."""
 
 import math
+import os
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -26,7 +27,7 @@ class Inputs:
         self._in_front = "", -math.inf  # The focused window's id, and when it was first seen there.
         self._folder = folder
         self.buttons_down: set[Button] = {
-            button for button in get_args(Button) if folder and _exists(self._marker(button))
+            button for button in get_args(Button) if folder and os.path.exists(self._marker(button))
         }
 
     def note(self, may_move_focus: bool) -> None:
@@ -76,9 +77,3 @@ class Inputs:
     def _marker(self, button: Button) -> Path:
         assert self._folder
         return self._folder / f".{button}-button-down"
-
-
-def _exists(path: Path) -> bool:
-    with suppress(OSError):
-        return path.exists()
-    return False

@@ -74,8 +74,8 @@ def write_phrase(
 def _check_meant_for_here(turn: CoreTurn) -> None:
     """A window that has taken the focus between two phrases, unasked, does not get the second."""
     turn.check_began_here()
-    inputs, idle = turn.guard.inputs, turn.guard.desktop.screen.idle_seconds()
-    if turn.is_in_dictation_mode and inputs.has_come_unasked(turn.window, idle):
+    inputs, screen = turn.guard.inputs, turn.guard.desktop.screen
+    if turn.is_in_dictation_mode and inputs.has_come_unasked(turn.window, screen.idle_seconds()):
         moved = f"from {name_of(inputs.dictating_into)} to {name_of(turn.window)}"
         raise Stopped(f"The focus moved {moved}")
 

@@ -17,10 +17,10 @@ from assistant.messages.requests import ChangeSettings, Play, Publish
 from assistant.profiles.profile import Profile
 from assistant.profiles.settings import Settings
 from assistant.recognition.bundle import ModelBundle
-from assistant.skill_api.jobs import PATIENCE_SECONDS, JobAmended
+from assistant.skill_api.jobs import JobAmended
 from assistant.skill_api.questions import Answer, Question
 from assistant.skill_api.turn import Turn
-from assistant.support.units import Floats, Seconds
+from assistant.support.units import Floats
 
 _COMPILING_SECONDS = 90.0
 
@@ -102,9 +102,6 @@ class CoreTurn(Turn):
         entry = self._execution.entry
         self._services.send(JobAmended(self._job.id, entry.command, slots))
         entry.command = replace(entry.command, text=text)
-
-    def allow_time(self, seconds: Seconds) -> None:
-        self._job.begin_step(patience=PATIENCE_SECONDS + seconds)
 
     def allow_compiling(self) -> None:
         """The first use of a kernel takes many seconds, which must not be taken for a hang."""
