@@ -7,17 +7,17 @@ if TYPE_CHECKING:
     from assistant.desktop.controls import Control
     from assistant.desktop.drivers import App, Window
     from assistant.desktop.focus import Focus, Place
-    from assistant.grammar.clock_times import next_day
-    from assistant.grammar.grammar import Grammar
-    from assistant.grammar.meaning import Command
-    from assistant.grammar.values import next_occurrence
+    from assistant.language.grammar.clock_times import next_day
+    from assistant.language.grammar.grammar import Grammar
+    from assistant.language.grammar.meaning import Command
+    from assistant.language.grammar.values import next_occurrence
     from assistant.recognition.recognizer import Recognizer
     from assistant.recognition.results import Result
     from assistant.skill_api.phrasing import spoken
     from assistant.skill_api.skill import Skill
     from assistant.skill_api.turn import Turn
     from assistant.support.errors import HarkenError
-    from assistant.understanding.formatting import written
+    from assistant.text.formatting import written
 
 __all__ = [
     "App",
@@ -40,20 +40,20 @@ __all__ = [
 
 _HOMES = {
     "App": "desktop.drivers",
-    "Command": "grammar.meaning",
+    "Command": "language.grammar.meaning",
     "Control": "desktop.controls",
     "Focus": "desktop.focus",
     "Place": "desktop.focus",
-    "Grammar": "grammar.grammar",
+    "Grammar": "language.grammar.grammar",
     "HarkenError": "support.errors",
     "Recognizer": "recognition.recognizer",
     "Result": "recognition.results",
     "Skill": "skill_api.skill",
     "Turn": "skill_api.turn",
     "Window": "desktop.drivers",
-    "next_day": "grammar.clock_times",
-    "written": "understanding.formatting",
-    "next_occurrence": "grammar.values",
+    "next_day": "language.grammar.clock_times",
+    "written": "text.formatting",
+    "next_occurrence": "language.grammar.values",
     "spoken": "skill_api.phrasing",
 }
 

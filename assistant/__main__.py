@@ -5,8 +5,8 @@ import signal
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # while importing, there is nothing to clean up
-    from assistant.cli.main import run
-    from assistant.cli.stopping import run_until_stopped
+    from assistant.ui.cli.main import run
+    from assistant.ui.cli.stopping import run_until_stopped
 
     run_until_stopped(run)
 

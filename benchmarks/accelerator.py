@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from assistant import Recognizer
-from assistant.backends.selection import BackendFallback
-from assistant.backends.sim.backend import Sim
-from assistant.backends.sim.device import DeviceReport
-from assistant.backends.sim.spec import Spec, load_spec
 from assistant.recognition.listener import Listener
+from assistant.speech.backends.selection import BackendFallback
+from assistant.speech.backends.sim.backend import Sim
+from assistant.speech.backends.sim.device import DeviceReport
+from assistant.speech.backends.sim.spec import Spec, load_spec
 from benchmarks.data import Data
 from benchmarks.scoring import header, percent, row, save_picture
 

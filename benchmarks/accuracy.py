@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from assistant import Grammar, Recognizer, Result
-from assistant.lexicon.words import split_words
-from assistant.profiles.settings import Settings
-from assistant.rescoring.scores import RANKING_TERMS
+from assistant.language.lexicon.words import split_words
 from assistant.runtime.further_judges import further_judges
-from assistant.search.phone_strings import edits
+from assistant.speaker.profiles.settings import Settings
+from assistant.speech.rescoring.scores import RANKING_TERMS
+from assistant.speech.search.phone_strings import edits
 from assistant.support.units import SAMPLE_RATE
 from benchmarks.data import NOISE_LEVELS_DB, Data, Take, word_loop
 from benchmarks.peer import PocketSphinx

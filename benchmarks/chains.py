@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from assistant import Recognizer
-from assistant.grammar.repertoire import Repertoire
+from assistant.language.grammar.repertoire import Repertoire
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data, Take
 from benchmarks.scoring import header, percent, row

@@ -10,7 +10,7 @@ import numpy as np
 
 from assistant import Command, Grammar, HarkenError
 from assistant.audio.files import read_file
-from assistant.lexicon.words import split_words
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.bundle import ModelBundle
 from assistant.support.manifest import Clip, read_manifest
 from assistant.support.units import Floats

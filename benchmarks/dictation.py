@@ -11,13 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from assistant import HarkenError
-from assistant.grammar.notation import spoken_forms
-from assistant.lexicon.words import split_words
-from assistant.messages.events import Event, Finished
+from assistant.language.grammar.notation import spoken_forms
+from assistant.language.lexicon.words import split_words
 from assistant.pretrained.choice import choose_whisper
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
-from assistant.search.phone_strings import edits
+from assistant.skill_api.messages import Finished
+from assistant.speech.search.phone_strings import edits
+from assistant.support.messages.events import Event
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data, Take
 from benchmarks.latency import delay

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from assistant import Grammar, Recognizer
-from assistant.grammar.repertoire import Repertoire
+from assistant.language.grammar.repertoire import Repertoire
 from assistant.recognition.listener import Listener
 from assistant.support.units import SAMPLE_RATE, Doubles, Floats
 from benchmarks.data import Data

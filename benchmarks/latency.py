@@ -7,9 +7,10 @@ from contextlib import closing
 import numpy as np
 
 from assistant import Result
-from assistant.messages.events import Event, Heard
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
+from assistant.skill_api.messages import Heard
+from assistant.support.messages.events import Event
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data, levelled
 from benchmarks.scoring import header, row

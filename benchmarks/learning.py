@@ -8,18 +8,18 @@ from itertools import groupby
 import numpy as np
 
 from assistant import Grammar, Recognizer, Result
-from assistant.learning import adaptation, teacher
-from assistant.learning.online import OnlineAdaptation
-from assistant.learning.takes import BadTake
-from assistant.learning.voice import Voice, load_voice
-from assistant.lexicon.lexicon import Lexicon
-from assistant.profiles.profile import Profile, Word
-from assistant.profiles.settings import Settings
+from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.judges import Witness
 from assistant.recognition.listener import Listener
 from assistant.runtime.further_judges import further_judges
 from assistant.runtime.profile_session import SURE_CONFIDENCE
+from assistant.speaker.learning import adaptation, teacher
+from assistant.speaker.learning.online import OnlineAdaptation
+from assistant.speaker.learning.takes import BadTake
+from assistant.speaker.learning.voice import Voice, load_voice
+from assistant.speaker.profiles.profile import Profile, Word
+from assistant.speaker.profiles.settings import Settings
 from assistant.support.units import SAMPLE_RATE
 from benchmarks.data import Data, Take
 from benchmarks.scenes import Stage

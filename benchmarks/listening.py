@@ -12,15 +12,16 @@ import numpy as np
 
 from assistant import Recognizer, Result
 from assistant.audio.files import read_file
-from assistant.grammar.passages import TextSpan
-from assistant.grammar.repertoire import Repertoire
-from assistant.grammar.sampler import sample_all
-from assistant.messages.events import Event, Finished
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.sampler import sample_all
 from assistant.runtime.engine import Engine
 from assistant.runtime.offline import whole_repertoire
 from assistant.runtime.options import Options
+from assistant.skill_api.messages import Finished
 from assistant.support.manifest import Clip, read_manifest
+from assistant.support.messages.events import Event
 from assistant.support.units import SAMPLE_RATE, Floats
+from assistant.text.transcript import TextSpan
 from benchmarks.data import Data, Take, levelled
 from benchmarks.scoring import header, percent, row
 

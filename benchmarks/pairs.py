@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from assistant.audio.files import read_file
-from assistant.lexicon.lexicon import Lexicon
-from assistant.lexicon.words import split_words
-from assistant.phonetics.assessment import Examiner
-from assistant.phonetics.lessons import MINIMAL_PAIRS
-from assistant.phonetics.minimal_pairs import MinimalPairs
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.words import split_words
+from assistant.speaker.pronunciation.assessment import Examiner
+from assistant.speaker.pronunciation.lessons import MINIMAL_PAIRS
+from assistant.speaker.pronunciation.minimal_pairs import MinimalPairs
 from assistant.support.manifest import read_manifest
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data

@@ -7,9 +7,18 @@ import numpy as np
 from pocketsphinx import Decoder
 
 from assistant import Grammar
-from assistant.acoustic.phones import format_phones
 from assistant.audio.files import read_file
-from assistant.grammar.syntax import START, Alias, Choice, Node, Phrase, Repeat, Sequence, Use
+from assistant.language.grammar.syntax import (
+    START,
+    Alias,
+    Choice,
+    Node,
+    Phrase,
+    Repeat,
+    Sequence,
+    Use,
+)
+from assistant.language.lexicon.phones import format_phones
 from assistant.support.units import Floats
 
 
@@ -47,7 +56,7 @@ class PocketSphinx:
         self._decoder = decoder = Decoder(lm=None, bestpath=False, loglevel="FATAL")
         for word in grammar.graph.words():
             if not decoder.lookup_word(word):
-                from assistant.lexicon.lexicon import Lexicon
+                from assistant.language.lexicon.lexicon import Lexicon
 
                 decoder.add_word(word, format_phones(Lexicon().pronounce(word)[0]))
         decoder.add_jsgf_string("task", to_jsgf(grammar))

@@ -8,18 +8,18 @@ from pathlib import Path
 import numpy as np
 import pocketsphinx
 
-from assistant.acoustic.phones import PHONE_INDEX, SILENCE
-from assistant.learning.hearing import hear
-from assistant.learning.voice import Voice
-from assistant.lexicon.dictionary import stressed_syllables
-from assistant.lexicon.lexicon import Lexicon
-from assistant.phonetics.assessment import OTHER_SENTENCE, Assessment, Examiner
-from assistant.phonetics.minimal_pairs import MinimalPairs
-from assistant.phonetics.ratings import Rating
-from assistant.phonetics.signal import Signal
-from assistant.phonetics.stress import stress_is_right, syllable_features
-from assistant.phonetics.typewriter import SOURCES, Typewriter
-from assistant.search.phone_strings import edits, free_phones
+from assistant.language.lexicon.dictionary import stressed_syllables
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.phones import PHONE_INDEX, SILENCE
+from assistant.speaker.learning.hearing import hear
+from assistant.speaker.learning.voice import Voice
+from assistant.speaker.pronunciation.assessment import OTHER_SENTENCE, Assessment, Examiner
+from assistant.speaker.pronunciation.minimal_pairs import MinimalPairs
+from assistant.speaker.pronunciation.ratings import Rating
+from assistant.speaker.pronunciation.signal import Signal
+from assistant.speaker.pronunciation.stress import stress_is_right, syllable_features
+from assistant.speaker.pronunciation.typewriter import SOURCES, Typewriter
+from assistant.speech.search.phone_strings import edits, free_phones
 from assistant.support.units import FRAME_SECONDS, Floats
 from benchmarks.data import Data
 from benchmarks.peer import to_pcm

@@ -10,9 +10,9 @@ from dataclasses import asdict, dataclass
 
 from assistant import Grammar, HarkenError, Recognizer, Result
 from assistant.audio.files import read_file
-from assistant.grammar.repertoire import Repertoire
+from assistant.language.grammar.repertoire import Repertoire
 from assistant.pretrained.choice import choose_whisper
-from assistant.pretrained.client import WhisperWorker
+from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition import whisper_text
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.judges import Consultation

@@ -17,7 +17,7 @@ import numpy as np
 import soundfile
 
 from assistant import HarkenError
-from assistant.profiles.settings import save_settings
+from assistant.speaker.profiles.settings import save_settings
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data
 from benchmarks.scoring import header, row

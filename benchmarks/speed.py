@@ -14,7 +14,7 @@ import numpy as np
 
 from assistant import Grammar, Recognizer, Result
 from assistant.audio.capture import BLOCK_SECONDS
-from assistant.lexicon import dictionary
+from assistant.language.lexicon import dictionary
 from assistant.recognition.listener import Listener
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options

@@ -19,12 +19,12 @@ import numpy as np
 
 from assistant.audio.files import read_file
 from assistant.pretrained.choice import choose_whisper
-from assistant.pretrained.inference import LoadedWhisper
-from assistant.pretrained.inference_windows import scoring_window
-from assistant.pretrained.log_mel import FRAMES_PER_SECOND, log_mel
-from assistant.pretrained.model_file import read_model_file
-from assistant.pretrained.tokenizer import WhisperTokenizer
-from assistant.pretrained.tree_decoder import TreeDecoder
+from assistant.pretrained.whisper.inference import LoadedWhisper
+from assistant.pretrained.whisper.inference_windows import scoring_window
+from assistant.pretrained.whisper.log_mel import FRAMES_PER_SECOND, log_mel
+from assistant.pretrained.whisper.model_file import read_model_file
+from assistant.pretrained.whisper.tokenizer import WhisperTokenizer
+from assistant.pretrained.whisper.tree_decoder import TreeDecoder
 from assistant.support.units import Floats
 
 CLIPS, REPEATS = 40, 3

@@ -12,10 +12,11 @@ import numpy as np
 
 from assistant import Result
 from assistant.audio.files import read_file
-from assistant.messages.events import Event, Finished
-from assistant.messages.requests import TypeText
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
+from assistant.skill_api.messages import Finished
+from assistant.support.messages.events import Event
+from assistant.support.messages.requests import TypeText
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data
 from benchmarks.requests import INTENTS, Outcome, Request, read_requests

@@ -15,7 +15,8 @@ from helpers import Chat, until, write
 
 from assistant.desktop.detect import detect_desktop
 from assistant.desktop.looking import look
-from assistant.messages.events import Finished, Holding
+from assistant.skill_api.messages import Finished
+from assistant.support.messages.events import Holding
 
 INTRUDER = "/usr/bin/python3", Path(__file__).with_name("intruder.py")
 PAGE = """<!doctype html><meta charset="utf-8"><title>Notes</title>

@@ -16,12 +16,13 @@ import numpy as np
 import pytest
 
 from assistant.audio.files import read_file
-from assistant.messages.events import Finished, Notice, Replied
-from assistant.messages.requests import TypeText
 from assistant.recognition.policy import AcceptancePolicy
 from assistant.recognition.results import Alternative, Result
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
+from assistant.skill_api.messages import Finished
+from assistant.support.messages.events import Notice, Replied
+from assistant.support.messages.requests import TypeText
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"

@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 from helpers import until, write
 
-from assistant.desktop.bus import open_bus, session_bus
 from assistant.desktop.detect import detect_desktop
-from assistant.desktop.gnome import install_extension
+from assistant.desktop.linux.bus import open_bus, session_bus
+from assistant.desktop.linux.gnome import install_extension
 from assistant.support.errors import DesktopError
 
 BUS = """<busconfig><type>{kind}</type><listen>unix:dir={folder}</listen>{services}

@@ -3,11 +3,11 @@
 import numpy as np
 
 from assistant import Command, Grammar, Result
-from assistant.acoustic.phones import HOLD, N_PHONES, N_STATES, parse_phones
-from assistant.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.phones import HOLD, N_PHONES, N_STATES, parse_phones
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.listener import Listener
-from assistant.search.graph import GraphCompiler, SearchGraph
+from assistant.speech.search.graph import GraphCompiler, SearchGraph
 
 MODELS = ModelBundle()
 ROBOT = Grammar("""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import soxr
 
-from assistant.backends.cpu.channels import mix
+from assistant.audio.channels import mix
 from assistant.support.errors import AudioError
 from assistant.support.units import SAMPLE_RATE, Floats
 

@@ -12,9 +12,9 @@ from array import array
 from contextlib import suppress
 
 from assistant.audio.devices import find_device, portaudio
-from assistant.pretrained.launch import module_command
 from assistant.support.children import run_child
 from assistant.support.errors import AudioError
+from assistant.support.launch import module_command
 
 SILENT_AMPLITUDE = 2e-5  # This is less than one step of 16-bit sound, so any room is louder.
 FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS, _GROWTH = 2.0, 20.0, 1.3

@@ -10,9 +10,9 @@ from functools import lru_cache
 from pathlib import Path
 
 from assistant.audio.files import read_file
-from assistant.pretrained.launch import module_command
 from assistant.support.children import run_child
 from assistant.support.errors import AudioError
+from assistant.support.launch import module_command
 from assistant.support.units import Floats
 
 DEFAULT_WORDS_PER_MINUTE = 175
@@ -31,7 +31,7 @@ def synthesise(
     plain = re.sub(r"[<>\[\]\x00-\x1f]", " ", text[:_MAX_CHARACTERS])
     if voice:
         with suppress(AudioError):
-            natural = module_command("assistant.pretrained.voice", str(voice))
+            natural = module_command("assistant.pretrained.piper.voice", str(voice))
             return _speak(natural, plain, words_per_minute)
     return _speak([sys.executable, "-P", str(_CHILD)], plain, words_per_minute)
 

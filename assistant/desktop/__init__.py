@@ -1,1 +1,1 @@
-"""Keys, pointer, windows, programs and volume, with one module for each platform."""
+"""The contracts of a desktop, the focus and the guard. Each platform has a package of drivers."""

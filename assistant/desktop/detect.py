@@ -7,33 +7,32 @@ in the module's drivers if the session suits them, and otherwise returns the des
 import sys
 from collections.abc import Callable
 
-from assistant.desktop import (
-    atspi,
+from assistant.desktop import native_controls, overlay
+from assistant.desktop.drivers import Desktop, Keyboard, Overlay, Pointer, Programs, Volume, Windows
+from assistant.desktop.linux import (
     freedesktop,
     gnome,
     hyprland,
     kde,
-    linux_screen,
-    macos,
     mpris,
-    native_controls,
-    overlay,
+    screen,
     uinput,
-    win32,
     wlroots,
-    x11,
 )
-from assistant.desktop.drivers import Desktop, Keyboard, Overlay, Pointer, Programs, Volume, Windows
+from assistant.desktop.linux.atspi import driver as atspi
+from assistant.desktop.linux.x11 import driver as x11
+from assistant.desktop.macos import driver as macos
+from assistant.desktop.windows import driver as windows
 
 # Each step may use or replace what the steps before it have put in.
 _STEPS: dict[str, list[Callable[[Desktop], Desktop]]] = {
     "darwin": [macos.extend, native_controls.extend],
-    "win32": [win32.extend, native_controls.extend],
+    "win32": [windows.extend, native_controls.extend],
     "linux": [
         freedesktop.extend,
         atspi.extend,
         overlay.extend,
-        linux_screen.extend,
+        screen.extend,
         x11.extend,
         uinput.extend,
         wlroots.extend,

@@ -11,13 +11,12 @@ from dataclasses import replace
 from itertools import takewhile
 from operator import eq
 
-from assistant.desktop.bus import NoAnswer
 from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import MAX_PRESSES, KeyCheck
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.guard import Guard, Stopped
 from assistant.desktop.held import HeldPhrase
-from assistant.support.errors import DesktopError
+from assistant.support.errors import DesktopError, NoAnswer
 from assistant.support.waiting import wait_until
 
 _QUIET_SECONDS = 1.0  # Keys count as lost once the text has stood still for this long.

@@ -2,7 +2,7 @@
 
 import math
 
-from assistant.messages.events import Mode
+from assistant.support.messages.events import Mode
 from assistant.support.units import Seconds
 
 ATTENTION_SECONDS = 6.0

@@ -5,20 +5,16 @@ from dataclasses import dataclass, replace
 
 from assistant.desktop.focus import Focus
 from assistant.desktop.guard import LOCKED
-from assistant.desktop.outcome import Outcome
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.doubts import Doubt, words_of
 from assistant.dialogue.feedback import Feedback
 from assistant.dialogue.repertoires import Repertoires
 from assistant.dialogue.wording import REWORDED, LooseWording, accepted
-from assistant.grammar.meaning import Command
-from assistant.grammar.repertoire import WAKE, Repertoire
-from assistant.grammar.syntax import ANSWER
-from assistant.grammar.typed import understand
-from assistant.lexicon.words import split_words
-from assistant.messages.events import Heard, Mode, Notice, Replied, View
-from assistant.messages.requests import Send
-from assistant.profiles.settings import Settings
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.repertoire import WAKE, Repertoire
+from assistant.language.grammar.syntax import ANSWER
+from assistant.language.grammar.typed import understand
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.results import (
     NEEDS_WHISPER,
     NO_TRANSCRIPT,
@@ -29,6 +25,7 @@ from assistant.recognition.results import (
 )
 from assistant.skill_api.holding import dictated_phrase
 from assistant.skill_api.jobs import JobAsked
+from assistant.skill_api.messages import Heard
 from assistant.skill_api.questions import (
     LONG_WAIT_SECONDS,
     Answer,
@@ -38,7 +35,11 @@ from assistant.skill_api.questions import (
 )
 from assistant.skill_api.runner import Exchange, Runner
 from assistant.skill_api.secrecy import PENDING, concealed, without_typing
+from assistant.speaker.profiles.settings import Settings
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Mode, Notice, Replied, View
+from assistant.support.messages.requests import Send
+from assistant.support.outcome import Outcome
 from assistant.support.units import Floats, Seconds
 
 _MAX_REPEATS = 2  # A question is repeated this often after answers that were not understood.

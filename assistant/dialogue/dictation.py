@@ -5,18 +5,18 @@ from functools import partial
 from assistant.desktop.focus import Focus
 from assistant.desktop.guard import Stopped
 from assistant.desktop.held import HeldPhrase, TextHeld
-from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import name_of
 from assistant.desktop.writing import NotTyped, cause_of
 from assistant.dialogue.fields import Field
-from assistant.grammar.passages import Passage
+from assistant.language.wording.finding import Span, find_words, other_spellings
 from assistant.skill_api import questions
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.skill import CoreSkill
 from assistant.support.errors import DesktopError, HarkenError
-from assistant.understanding.finding import Span, find_words, other_spellings
-from assistant.understanding.formatting import written
-from assistant.understanding.joining import Insertion, Surroundings, bare, fit, in_case_of
+from assistant.support.outcome import Outcome
+from assistant.text.formatting import written
+from assistant.text.joining import Insertion, Surroundings, bare, fit, in_case_of
+from assistant.text.transcript import Passage
 
 _CASES = {"capitals": str.upper, "lower_case": str.lower}
 

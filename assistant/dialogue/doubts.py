@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from assistant.grammar.meaning import Command
+from assistant.language.grammar.meaning import Command
 from assistant.recognition.results import Alternative
 from assistant.skill_api import questions
 from assistant.skill_api.questions import Answer, Question

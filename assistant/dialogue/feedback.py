@@ -1,9 +1,9 @@
 """Notices when the user has told the assistant what an utterance really was."""
 
-from assistant.messages.learning import KeepReading
-from assistant.messages.requests import Send
 from assistant.recognition.results import Result
 from assistant.skill_api.secrecy import types_characters
+from assistant.speaker.learning.requests import KeepReading
+from assistant.support.messages.requests import Send
 from assistant.support.units import Floats
 
 _CORRECTION = "correct"  # The intent of "no, I said".

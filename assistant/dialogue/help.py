@@ -1,9 +1,9 @@
 """Help: what can be said, and how to say a particular thing."""
 
+from assistant.language.wording.loose import nearest_commands
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.skill import CoreSkill
 from assistant.support.errors import HarkenError
-from assistant.understanding.loose import nearest_commands
 
 _SHOWN = 3
 

@@ -4,18 +4,19 @@ from dataclasses import replace
 from functools import partial
 
 from assistant.audio.synthesis import synthesise
-from assistant.learning.reading import phrases
-from assistant.messages.events import Activity, Practised, ProgressShown, Prompted, ReadingPicture
-from assistant.phonetics.assessment import Assessment, Examiner, WordMark, prompt_words
-from assistant.phonetics.feedback import describe
-from assistant.phonetics.lessons import FOR_FIRST_LANGUAGE, MINIMAL_PAIRS
-from assistant.phonetics.progress import Progress
-from assistant.phonetics.signal import Signal
 from assistant.pretrained.choice import choose_voice
 from assistant.skill_api import questions
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.skill import CoreSkill
+from assistant.speaker.learning.reading import phrases
+from assistant.speaker.pronunciation.assessment import Assessment, Examiner, WordMark, prompt_words
+from assistant.speaker.pronunciation.events import Practised, ProgressShown, ReadingPicture
+from assistant.speaker.pronunciation.feedback import describe
+from assistant.speaker.pronunciation.lessons import FOR_FIRST_LANGUAGE, MINIMAL_PAIRS
+from assistant.speaker.pronunciation.progress import Progress
+from assistant.speaker.pronunciation.signal import Signal
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Activity, Prompted
 from assistant.support.units import SAMPLE_RATE, Floats
 
 _LESSONS = ("minimal pairs", "hard sounds", "my language", "my commands", "my own text")

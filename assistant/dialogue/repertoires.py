@@ -3,16 +3,16 @@
 from functools import lru_cache
 
 from assistant.dialogue.attention import Attention
-from assistant.grammar.free_text import read_free_text
-from assistant.grammar.meaning import Command
-from assistant.grammar.repertoire import Repertoire
-from assistant.grammar.syntax import ANSWER
-from assistant.grammar.typed import interpret_typed, why_not
-from assistant.lexicon.words import split_words
-from assistant.messages.events import Mode
+from assistant.language.grammar.free_text import read_free_text
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.syntax import ANSWER
+from assistant.language.grammar.typed import interpret_typed, why_not
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.results import Result
 from assistant.skill_api.questions import Question, any_text, dictated_text
 from assistant.skill_api.runner import Runner
+from assistant.support.messages.events import Mode
 
 _repertoire = lru_cache(maxsize=32)(Repertoire)  # Each keeps its compiled graph.
 

@@ -4,14 +4,14 @@ import asyncio
 from contextlib import suppress
 
 from assistant.audio.devices import microphones
-from assistant.grammar.grammar import Grammar
-from assistant.lexicon.words import split_words
-from assistant.messages.events import ShowYourself
-from assistant.profiles.settings import RESCUE_PHRASE, Settings
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.lexicon.words import split_words
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.questions import Question, confirmation
 from assistant.skill_api.skill import CoreSkill
+from assistant.speaker.profiles.settings import RESCUE_PHRASE, Settings
 from assistant.support.errors import DesktopError, HarkenError
+from assistant.support.messages.events import ShowYourself
 
 _PACE_STEP = 25  # words a minute
 _HIGHEST_UNTRIED_CAUTION = 0.75

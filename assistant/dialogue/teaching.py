@@ -7,18 +7,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
-from assistant.learning import teacher
-from assistant.learning.adaptation import align_reading
-from assistant.learning.hearing import Hearing
-from assistant.learning.reading import PHRASES_READ, ReadingPlan
-from assistant.learning.takes import UNLIKE_THE_OTHERS, BadTake, check_take, odd_one_out
-from assistant.messages.events import Activity, Prompted
-from assistant.profiles.profile import Word
 from assistant.skill_api import questions
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.phrasing import spoken
 from assistant.skill_api.skill import CoreSkill
+from assistant.speaker.learning import teacher
+from assistant.speaker.learning.adaptation import align_reading
+from assistant.speaker.learning.hearing import Hearing
+from assistant.speaker.learning.reading import PHRASES_READ, ReadingPlan
+from assistant.speaker.learning.takes import UNLIKE_THE_OTHERS, BadTake, check_take, odd_one_out
+from assistant.speaker.profiles.profile import Word
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Activity, Prompted
 from assistant.support.units import Floats
 
 _PROMPTS = ("Say the word.", "Again.", "Once more.")

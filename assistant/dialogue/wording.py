@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from assistant.grammar.meaning import Command
-from assistant.grammar.passages import Passage
-from assistant.grammar.repertoire import Repertoire
-from assistant.grammar.typed import understand
-from assistant.lexicon.words import split_words
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.typed import understand
+from assistant.language.lexicon.words import split_words
+from assistant.language.wording.loose import Match, loose_matches, nearest_commands
 from assistant.recognition.results import NOT_A_COMMAND, Alternative, Result
 from assistant.skill_api.runner import Runner
 from assistant.support.errors import HarkenError
-from assistant.understanding.loose import Match, loose_matches, nearest_commands
+from assistant.text.transcript import Passage
 
 REWORDED = "it was not worded as a command"
 _STORE = "wordings"  # The skill of this name lists and forgets what is stored here.

@@ -1,1 +1,1 @@
-"""Pretrained models: their download, their conversion, and the worker process that runs them."""
+"""Pretrained models: the store that installs them, and the supervisor of their processes."""

@@ -17,13 +17,13 @@ from assistant.pretrained import cache
 from assistant.pretrained.cache import InstallState
 from assistant.pretrained.catalogue import MEGABYTE, PretrainedModel
 from assistant.pretrained.download import RemoteFile, download_file, find_remote_file
-from assistant.pretrained.launch import module_command
 from assistant.support.errors import HarkenError
+from assistant.support.launch import module_command
 
 # For each kind of model, the module that converts it. See `whisper_conversion.main`.
 _CONVERTERS = {
-    "whisper": "assistant.pretrained.whisper_conversion",
-    "voice": "assistant.pretrained.voice",
+    "whisper": "assistant.pretrained.whisper.conversion",
+    "voice": "assistant.pretrained.piper.voice",
 }
 
 ProgressReport = Callable[[str, int, int], None]  # the stage, bytes done and bytes in all

@@ -4,9 +4,15 @@ import json
 import struct
 from typing import IO, Any
 
+from assistant.support.errors import HarkenError
+
 _LENGTHS = struct.Struct("<II")
 
 Fields = dict[str, Any]
+
+
+class WorkerError(HarkenError):
+    """The worker gave no answer. The caller goes on with Harken's own models."""
 
 
 def send_message(pipe: IO[bytes], fields: Fields, audio: bytes = b"") -> None:

@@ -14,10 +14,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from assistant.pretrained.launch import module_command
 from assistant.pretrained.liveness import Watchdog
-from assistant.pretrained.protocol import Fields, receive_message, send_message
-from assistant.pretrained.results import WorkerError
+from assistant.pretrained.protocol import Fields, WorkerError, receive_message, send_message
+from assistant.support.launch import module_command
 from assistant.support.units import Seconds
 
 _FIRST_BACK_OFF_SECONDS, _LONGEST_BACK_OFF_SECONDS = 1.0, 300.0

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from pathlib import Path
 
-from assistant.acoustic.network import Model
-from assistant.frontend.gate import LAYOUT
-from assistant.frontend.signature import SignatureTables
 from assistant.recognition.policy_numbers import PolicyNumbers
+from assistant.speech.acoustic.network import Model
+from assistant.speech.frontend.gate import LAYOUT
+from assistant.speech.frontend.signature import SignatureTables
 from assistant.support.errors import HarkenError
 from assistant.support.units import Floats
 from assistant.support.weights import (

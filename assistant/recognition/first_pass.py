@@ -6,13 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from assistant.acoustic.network import Model, NetworkStream
-from assistant.backends.interface import Backend
-from assistant.backends.selection import BackendFallback
-from assistant.rescoring.evidence import Evidence
-from assistant.search.decoder import BestPath, Decoder, Sentence
-from assistant.search.graph import SearchGraph
-from assistant.search.phone_loop import PhoneLoop
+from assistant.speech.acoustic.network import Model, NetworkStream
+from assistant.speech.backends.interface import Backend
+from assistant.speech.backends.selection import BackendFallback
+from assistant.speech.rescoring.evidence import Evidence
+from assistant.speech.search.decoder import BestPath, Decoder, Sentence
+from assistant.speech.search.graph import SearchGraph
+from assistant.speech.search.phone_loop import PhoneLoop
 from assistant.support.units import Floats
 
 T = TypeVar("T")

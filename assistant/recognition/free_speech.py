@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from assistant.grammar.free_text import read_free_text
-from assistant.grammar.meaning import Command
-from assistant.grammar.repertoire import Repertoire
+from assistant.language.grammar.free_text import read_free_text
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.repertoire import Repertoire
 from assistant.recognition.openings import Opening
 from assistant.recognition.policy_numbers import PolicyNumbers
 from assistant.recognition.results import Term
 from assistant.recognition.whisper_text import sentence_in
-from assistant.search.graph import Words
+from assistant.speech.search.graph import Words
 
 
 @dataclass(frozen=True)

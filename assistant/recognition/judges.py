@@ -15,12 +15,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
-from assistant.grammar.repertoire import Repertoire
-from assistant.lexicon.lexicon import Lexicon
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition.openings import Openings
 from assistant.recognition.policy import Opinion, Verdict
 from assistant.recognition.results import Result
-from assistant.search.graph import Words
+from assistant.speech.search.graph import Words
 from assistant.support.units import Floats, Seconds
 
 log = logging.getLogger(__name__)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assistant.frontend.normaliser import Frames
 from assistant.recognition.judges import Consultation
 from assistant.recognition.openings import Openings
 from assistant.recognition.policy import Verdict
@@ -20,6 +19,7 @@ from assistant.recognition.segmenter import (
     Segment,
 )
 from assistant.recognition.waiting import WaitingUtterance
+from assistant.speech.frontend.normaliser import Frames
 from assistant.support.units import STEP_SECONDS, STRIDE, Floats, Ints, Seconds
 
 _MIN_SPEECH_STEPS = 3

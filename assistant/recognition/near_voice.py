@@ -3,11 +3,11 @@
 Such a voice is cut out of its segment and recognised alone, in a recording as in a live stream.
 """
 
-from assistant.frontend.foreground import Foreground
-from assistant.grammar.courtesy import CLOSERS
+from assistant.language.grammar.courtesy import CLOSERS
 from assistant.recognition.first_pass import MIN_TALK_STEPS, FirstPass, PartialHypothesis
 from assistant.recognition.policy import AcceptancePolicy
 from assistant.recognition.segmenter import WAIT_UNFINISHED_STEPS, Segment
+from assistant.speech.frontend.foreground import Foreground
 from assistant.support.units import STRIDE
 
 # Chosen with the benchmark `background`.

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from assistant.grammar.lists import FREE_TEXT, Symbol
-from assistant.grammar.repertoire import Repertoire
-from assistant.grammar.word_graph import WordGraph
-from assistant.search.decoder import Decoder
-from assistant.search.graph import GraphCompiler, SearchGraph, Words
-from assistant.search.phone_loop import PhoneLoop
+from assistant.language.grammar.lists import FREE_TEXT, Symbol
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.word_graph import WordGraph
+from assistant.speech.search.decoder import Decoder
+from assistant.speech.search.graph import GraphCompiler, SearchGraph, Words
+from assistant.speech.search.phone_loop import PhoneLoop
 from assistant.support.units import Floats
 
 _STRIDE_STEPS = 2

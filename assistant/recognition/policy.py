@@ -11,10 +11,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from assistant.frontend.surroundings import RecentTalk
-from assistant.grammar.meaning import Command
-from assistant.grammar.repertoire import Repertoire
-from assistant.lexicon.words import split_words
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.free_speech import free_sentence
 from assistant.recognition.measures import OwnMeasures
 from assistant.recognition.openings import Openings
@@ -33,11 +32,12 @@ from assistant.recognition.results import (
 )
 from assistant.recognition.spelling import spells_a_word
 from assistant.recognition.stretches import StretchChecks
-from assistant.rescoring.evidence import Evidence
-from assistant.rescoring.rescorer import Candidate, TaughtMatch, in_grammar_odds
-from assistant.rescoring.scores import log_sigmoid
-from assistant.search.decoder import Sentence
-from assistant.search.graph import Words
+from assistant.speech.frontend.surroundings import RecentTalk
+from assistant.speech.rescoring.evidence import Evidence
+from assistant.speech.rescoring.rescorer import Candidate, TaughtMatch, in_grammar_odds
+from assistant.speech.rescoring.scores import log_sigmoid
+from assistant.speech.search.decoder import Sentence
+from assistant.speech.search.graph import Words
 from assistant.support.units import Floats, Seconds
 
 DEFAULT_CAUTION = 0.5

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from assistant.grammar.lists import Symbol
-from assistant.grammar.word_graph import WordGraph
+from assistant.language.grammar.lists import Symbol
+from assistant.language.grammar.word_graph import WordGraph
 from assistant.recognition.policy import NBest
-from assistant.rescoring.rescorer import Rescorer
-from assistant.search.decoder import Decoder, Sentence
-from assistant.search.graph import GraphCompiler, SearchGraph, Words
+from assistant.speech.rescoring.rescorer import Rescorer
+from assistant.speech.search.decoder import Decoder, Sentence
+from assistant.speech.search.graph import GraphCompiler, SearchGraph, Words
 from assistant.support.units import Floats
 
 

@@ -16,11 +16,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assistant.audio.files import from_array, stream_file
-from assistant.backends.selection import BackendFallback
-from assistant.frontend.stream import AudioStream, FrontEnd
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.repertoire import Repertoire
-from assistant.lexicon.lexicon import Lexicon
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition import near_voice, spelling
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.first_pass import FirstPass
@@ -36,11 +34,13 @@ from assistant.recognition.policy import (
 from assistant.recognition.proposals import with_proposals
 from assistant.recognition.results import NO_SPEECH, TOO_LONG, Result
 from assistant.recognition.segmenter import Segment, Segmenter
-from assistant.rescoring.rescorer import Rescorer
-from assistant.rescoring.rivals import rival_scores
-from assistant.rescoring.wrong_words import word_deficits
-from assistant.search.graph import GraphCompiler, SearchGraph
-from assistant.search.phone_loop import PhoneLoop
+from assistant.speech.backends.selection import BackendFallback
+from assistant.speech.frontend.stream import AudioStream, FrontEnd
+from assistant.speech.rescoring.rescorer import Rescorer
+from assistant.speech.rescoring.rivals import rival_scores
+from assistant.speech.rescoring.wrong_words import word_deficits
+from assistant.speech.search.graph import GraphCompiler, SearchGraph
+from assistant.speech.search.phone_loop import PhoneLoop
 from assistant.support.paths import vocabulary_files
 from assistant.support.units import FRAME_SECONDS, HOP, SAMPLE_RATE, STRIDE, Floats
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from enum import Enum, auto
 from itertools import islice
 
-from assistant.grammar.meaning import Command
+from assistant.language.grammar.meaning import Command
 from assistant.recognition.judges import Consultation
 from assistant.recognition.recognizer import Recognizer
 from assistant.recognition.results import (

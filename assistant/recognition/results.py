@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from assistant.grammar.meaning import Command
+from assistant.language.grammar.meaning import Command
 from assistant.support.units import Seconds
 
 NO_SPEECH = "no speech was heard"

@@ -11,11 +11,11 @@ from enum import Enum, auto
 
 import numpy as np
 
-from assistant.frontend.gate import OFF_FRAMES
-from assistant.frontend.stream import AudioStream
-from assistant.frontend.surroundings import RecentTalk
 from assistant.recognition.first_pass import FirstPass, PartialHypothesis
-from assistant.search.graph import SearchGraph
+from assistant.speech.frontend.gate import OFF_FRAMES
+from assistant.speech.frontend.stream import AudioStream
+from assistant.speech.frontend.surroundings import RecentTalk
+from assistant.speech.search.graph import SearchGraph
 from assistant.support.units import FRAME_SECONDS, STEP_SECONDS, STRIDE, Floats, Seconds
 
 PRE_ROLL_FRAMES = 51  # kept from before the gate opens, so that a soft onset is not lost

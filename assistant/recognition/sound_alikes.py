@@ -2,11 +2,11 @@
 
 import re
 
-from assistant.lexicon import dictionary
-from assistant.lexicon.lexicon import Lexicon
-from assistant.lexicon.similarity import mismatch
-from assistant.lexicon.words import split_words
-from assistant.search.graph import Words
+from assistant.language.lexicon import dictionary
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.similarity import mismatch
+from assistant.language.lexicon.words import split_words
+from assistant.speech.search.graph import Words
 
 _OPENING_MISMATCH = 0.34  # for each phone; the first pass has vouched for these words
 _TAUGHT_MISMATCH = 0.2

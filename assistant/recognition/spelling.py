@@ -5,9 +5,9 @@ from functools import cache
 from itertools import groupby, islice
 from string import ascii_lowercase
 
-from assistant.grammar.repertoire import Repertoire
-from assistant.lexicon import dictionary
-from assistant.search.graph import Words
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.lexicon import dictionary
+from assistant.speech.search.graph import Words
 
 _LEAST_LETTERS = 6  # Nearly every shorter run is one letter away from some word.
 _SENTENCES_VARIED, _MOST_PROPOSALS = 3, 8

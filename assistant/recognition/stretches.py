@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from assistant.grammar.meaning import Command
+from assistant.language.grammar.meaning import Command
 from assistant.recognition.policy_numbers import PolicyNumbers
-from assistant.rescoring.evidence import Evidence
-from assistant.rescoring.rescorer import Candidate
-from assistant.rescoring.rivals import rival_scores
-from assistant.rescoring.wrong_words import word_deficits
-from assistant.search.graph import HESITATION
+from assistant.speech.rescoring.evidence import Evidence
+from assistant.speech.rescoring.rescorer import Candidate
+from assistant.speech.rescoring.rivals import rival_scores
+from assistant.speech.rescoring.wrong_words import word_deficits
+from assistant.speech.search.graph import HESITATION
 from assistant.support.units import Floats
 
 

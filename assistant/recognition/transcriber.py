@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assistant.grammar.passages import Joint, Passage
-from assistant.pretrained.client import WhisperWorker
-from assistant.pretrained.inference_windows import transcription_window
-from assistant.pretrained.results import WhisperTranscript
+from assistant.pretrained.whisper.client import WhisperWorker
+from assistant.pretrained.whisper.inference_windows import transcription_window
+from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.recognition import whisper_text
 from assistant.recognition.judges import JudgeRequest
 from assistant.recognition.sound_alikes import with_opening, with_taught_words
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
+from assistant.text.transcript import Joint, Passage
 
 # Whisper writes words for any noise. Chosen with the suite `dictation`.
 _LEAST_MEAN_LOG_PROB, _MOST_NO_SPEECH_PROB = -1.2, 0.6

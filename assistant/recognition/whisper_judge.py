@@ -5,16 +5,17 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from assistant.grammar.repertoire import Repertoire
-from assistant.pretrained.client import WhisperWorker
-from assistant.pretrained.results import LONGEST_SECONDS, WorkerError
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.pretrained.protocol import WorkerError
+from assistant.pretrained.whisper.client import WhisperWorker
+from assistant.pretrained.whisper.results import LONGEST_SECONDS
 from assistant.recognition import whisper_text
 from assistant.recognition.judges import JudgeRequest
 from assistant.recognition.measures import WhisperMeasures
 from assistant.recognition.policy import Opinion
 from assistant.recognition.policy_numbers import PolicyNumbers
 from assistant.recognition.transcriber import Transcriber
-from assistant.search.graph import Words
+from assistant.speech.search.graph import Words
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
 
 _DEADLINE_SECONDS = 2.5

@@ -7,15 +7,15 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 from itertools import islice
 
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.passages import TextSpan
-from assistant.grammar.repertoire import Repertoire
-from assistant.grammar.sampler import covering, sample_all
-from assistant.grammar.typed import interpret_typed
-from assistant.lexicon import dictionary
-from assistant.lexicon.lexicon import Lexicon
-from assistant.lexicon.numbers import SMALL, TENS
-from assistant.search.graph import Words
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.sampler import covering, sample_all
+from assistant.language.grammar.typed import interpret_typed
+from assistant.language.lexicon import dictionary
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.numbers import SMALL, TENS
+from assistant.speech.search.graph import Words
+from assistant.text.transcript import TextSpan
 
 _PROMPT_WORDS = 20  # A longer prompt costs time, and helped no further.
 _SAMPLED_SENTENCES = 40

@@ -1,12 +1,13 @@
 """Speech that waits for Whisper: which commands may go past it, and what the user is told of it."""
 
-from assistant.grammar.meaning import Command
-from assistant.grammar.repertoire import WAKE
-from assistant.messages.events import Event, Heard, Notice, View
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.repertoire import WAKE
 from assistant.recognition import result_queue
 from assistant.recognition.result_queue import Precedence
 from assistant.recognition.results import QUEUE_FULL, TRANSCRIBER_FAILED, WAITED_TOO_LONG, Result
 from assistant.runtime.listening import Listening
+from assistant.skill_api.messages import Heard
+from assistant.support.messages.events import Event, Notice, View
 
 _NEARLY_FULL, _ROOM_AGAIN = 0.8, 0.5  # shares of the queue's limit
 _MODE_PHRASES = {

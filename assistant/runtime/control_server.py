@@ -13,9 +13,6 @@ from typing import Any
 
 import filelock
 
-from assistant.messages import requests
-from assistant.messages.events import Event, Finished, Heard, Mode, Notice, Status
-from assistant.messages.requests import Request, Send
 from assistant.runtime.control import (
     ANSWER_SECONDS,
     MAX_TEXT_CHARACTERS,
@@ -25,7 +22,11 @@ from assistant.runtime.control import (
     private_folder,
     too_long,
 )
+from assistant.skill_api.messages import Finished, Heard
 from assistant.support.errors import HarkenError
+from assistant.support.messages import requests
+from assistant.support.messages.events import Event, Mode, Notice, Status
+from assistant.support.messages.requests import Request, Send
 
 _MAX_REQUEST_BYTES = 1 << 20
 STUCK_SECONDS, _QUIT_SECONDS = 12.0, 8.0

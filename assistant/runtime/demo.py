@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from assistant.audio.synthesis import synthesise
-from assistant.messages.events import MicrophoneState, Notice
-from assistant.messages.requests import Publish
 from assistant.runtime.engine import Engine
+from assistant.support.messages.events import MicrophoneState, Notice
+from assistant.support.messages.requests import Publish
 from assistant.support.units import SAMPLE_RATE, Floats
 
 SCRIPT = (

@@ -10,22 +10,7 @@ from dataclasses import replace
 from assistant.desktop.drivers import Desktop
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.conversation import Conversation
-from assistant.messages import requests
-from assistant.messages.events import (
-    AcceleratorLoad,
-    Event,
-    Finished,
-    Mode,
-    Notice,
-    PartlyHeard,
-    SettingsInUse,
-    Status,
-    View,
-)
-from assistant.messages.learning import LearningRequest
-from assistant.messages.requests import Inbox, Request
 from assistant.pretrained.cache import install_offer
-from assistant.profiles.settings import Settings, load_settings, save_settings
 from assistant.recognition.listener import Onset, Partial
 from assistant.recognition.results import Result
 from assistant.runtime import lookups
@@ -39,10 +24,25 @@ from assistant.runtime.skill_setup import set_up_skills
 from assistant.runtime.spoken_replies import MaySpeak, ReplyBegan, ReplyEnded, SpokenReplies
 from assistant.runtime.watcher import FilesReloaded, FileWatcher
 from assistant.skill_api.jobs import JobAsked, JobEnded, JobRequest
+from assistant.skill_api.messages import Finished, RunCommand
 from assistant.skill_api.runner import Exchange, Runner
 from assistant.skill_api.secrecy import partial_text, types_characters
+from assistant.speaker.learning.requests import LearningRequest
+from assistant.speaker.profiles.events import SettingsInUse
+from assistant.speaker.profiles.settings import Settings, load_settings, save_settings
 from assistant.support.clock import Clock
 from assistant.support.errors import HarkenError
+from assistant.support.messages import requests
+from assistant.support.messages.events import (
+    AcceleratorLoad,
+    Event,
+    Mode,
+    Notice,
+    PartlyHeard,
+    Status,
+    View,
+)
+from assistant.support.messages.requests import Inbox, Request
 from assistant.support.units import Floats, Seconds
 
 _REFRESH_SECONDS = 1.0  # This much real time passes between two looks at the desktop.
@@ -297,7 +297,7 @@ class Engine:
                 self._take_typed()
             case requests.SetMode():
                 self._attention.switch(request.mode, self.now)
-            case requests.RunCommand():
+            case RunCommand():
                 exchange = Exchange(Result(True, request.command.intent))
                 self._runner.carry_out([request.command], exchange)
             case requests.UserIsTyping():

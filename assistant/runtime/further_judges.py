@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from assistant.pretrained.choice import choose_whisper
-from assistant.pretrained.client import WhisperWorker
-from assistant.profiles.settings import Settings
+from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.judges import Judge
 from assistant.recognition.whisper_judge import WhisperJudge
+from assistant.speaker.profiles.settings import Settings
 from assistant.support.errors import HarkenError
 
 

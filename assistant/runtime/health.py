@@ -10,13 +10,13 @@ from assistant.audio.devices import find_device
 from assistant.audio.microphone import CLIPPING_DB, GOOD_PEAK_DB, Microphone
 from assistant.audio.synthesis import synthesise
 from assistant.desktop.detect import detect_desktop
-from assistant.grammar.grammar import Grammar
+from assistant.language.grammar.grammar import Grammar
 from assistant.pretrained.cache import install_offer, lack_for_voice
 from assistant.pretrained.choice import choose_voice, choose_whisper
-from assistant.pretrained.client import WhisperWorker
-from assistant.profiles.settings import load_settings
+from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition.recognizer import Recognizer
 from assistant.runtime.offline import whole_repertoire
+from assistant.speaker.profiles.settings import load_settings
 from assistant.support.errors import AudioError, HarkenError
 from assistant.support.paths import user_folder
 from assistant.support.units import Floats

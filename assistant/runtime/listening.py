@@ -6,13 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from assistant.backends.selection import select
-from assistant.grammar.repertoire import Repertoire
-from assistant.lexicon.lexicon import Lexicon
-from assistant.messages.events import InputLevel
-from assistant.messages.requests import Inbox, Request
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.lexicon.lexicon import Lexicon
 from assistant.pretrained.choice import choose_whisper
-from assistant.profiles.settings import Settings
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.judges import ContextKeeper
 from assistant.recognition.listener import Listener, Onset, Partial
@@ -20,8 +16,12 @@ from assistant.recognition.recognizer import Recognizer
 from assistant.recognition.results import Result
 from assistant.runtime.further_judges import further_judges
 from assistant.runtime.options import Options
+from assistant.speaker.profiles.settings import Settings
+from assistant.speech.backends.selection import select
 from assistant.support.clock import Clock
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import InputLevel
+from assistant.support.messages.requests import Inbox, Request
 from assistant.support.units import Floats
 
 

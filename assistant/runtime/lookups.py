@@ -4,12 +4,16 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.templates import templates
-from assistant.lexicon.lexicon import Lexicon
-from assistant.messages.events import PhrasesListed, WordsListed
-from assistant.messages.learning import UseVoice
-from assistant.messages.requests import (
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.templates import templates
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.skill_api.services import SkillServices
+from assistant.speaker.learning.requests import UseVoice
+from assistant.speaker.profiles.events import WordsListed
+from assistant.speaker.profiles.exchange import export_words, import_words
+from assistant.support.errors import HarkenError
+from assistant.support.messages.events import PhrasesListed
+from assistant.support.messages.requests import (
     ExportWords,
     ImportWords,
     ListPhrases,
@@ -17,9 +21,6 @@ from assistant.messages.requests import (
     Publish,
     Send,
 )
-from assistant.profiles.exchange import export_words, import_words
-from assistant.skill_api.services import SkillServices
-from assistant.support.errors import HarkenError
 
 _MAX_PHRASES = 150  # for each topic
 

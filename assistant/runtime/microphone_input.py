@@ -12,11 +12,11 @@ import numpy as np
 from assistant.audio.devices import portaudio, streams_lock
 from assistant.audio.microphone import Microphone
 from assistant.audio.probe import SILENT_AMPLITUDE, MicrophoneProbe
-from assistant.messages.events import MicrophoneState, Notice, View
-from assistant.messages.requests import Request, Send
 from assistant.runtime.listening import Listening
 from assistant.support.errors import AudioError
 from assistant.support.memory import release_free_memory
+from assistant.support.messages.events import MicrophoneState, Notice, View
+from assistant.support.messages.requests import Request, Send
 from assistant.support.units import Floats, Seconds
 
 _SILENT_SECONDS = 2.0  # If no block comes for this long, the microphone has gone.

@@ -3,14 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.repertoire import Repertoire
-from assistant.learning.voice import load_voice
-from assistant.lexicon.words import split_words
-from assistant.messages.events import Event, Notice
-from assistant.messages.requests import Inbox, Publish
-from assistant.profiles.profile import Profile
-from assistant.profiles.settings import load_settings
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.recognizer import Recognizer
 from assistant.runtime.further_judges import further_judges
@@ -19,7 +14,12 @@ from assistant.runtime.skill_setup import set_up_skills
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.jobs import JobRequest
 from assistant.skill_api.runner import Runner
+from assistant.speaker.learning.voice import load_voice
+from assistant.speaker.profiles.profile import Profile
+from assistant.speaker.profiles.settings import load_settings
 from assistant.support.clock import Clock
+from assistant.support.messages.events import Event, Notice
+from assistant.support.messages.requests import Inbox, Publish
 from assistant.support.paths import DEFAULT_PROFILE
 
 

@@ -7,12 +7,15 @@ from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 
-from assistant.learning import schedule, teacher
-from assistant.learning.online import OnlineAdaptation
-from assistant.learning.voice import Voice, load_voice, needs_retraining
-from assistant.lexicon.lexicon import Lexicon
-from assistant.messages.events import Notice, Replied, Working
-from assistant.messages.learning import (
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.recognition.judges import Witness
+from assistant.recognition.results import Result
+from assistant.runtime.listening import Listening
+from assistant.runtime.rescue import Rescue
+from assistant.skill_api.services import SkillServices
+from assistant.speaker.learning import schedule, teacher
+from assistant.speaker.learning.online import OnlineAdaptation
+from assistant.speaker.learning.requests import (
     Adapt,
     AdaptationEnded,
     CheckEnded,
@@ -20,13 +23,10 @@ from assistant.messages.learning import (
     LearningRequest,
     UseVoice,
 )
-from assistant.messages.requests import Publish
-from assistant.recognition.judges import Witness
-from assistant.recognition.results import Result
-from assistant.runtime.listening import Listening
-from assistant.runtime.rescue import Rescue
-from assistant.skill_api.services import SkillServices
+from assistant.speaker.learning.voice import Voice, load_voice, needs_retraining
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Notice, Replied, Working
+from assistant.support.messages.requests import Publish
 from assistant.support.partial_files import remove_leftovers
 from assistant.support.paths import user_folder
 from assistant.support.units import Floats

@@ -3,15 +3,15 @@
 import copy
 from functools import cache
 
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.repertoire import Repertoire
-from assistant.lexicon.lexicon import Lexicon
-from assistant.lexicon.words import split_words
-from assistant.messages.events import Notice, Replied
-from assistant.messages.requests import ChangeSettings, Publish, Send
-from assistant.profiles.settings import RESCUE_PHRASE, Settings
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.recognizer import Recognizer
 from assistant.recognition.results import Result
+from assistant.speaker.profiles.settings import RESCUE_PHRASE, Settings
+from assistant.support.messages.events import Notice, Replied
+from assistant.support.messages.requests import ChangeSettings, Publish, Send
 from assistant.support.units import Floats
 
 _DEFAULTS = Settings()

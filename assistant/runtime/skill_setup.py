@@ -6,12 +6,12 @@ from assistant.dialogue.help import help_skill
 from assistant.dialogue.practice import practice_skill
 from assistant.dialogue.settings import settings_skill
 from assistant.dialogue.teaching import teaching_skill
-from assistant.messages.requests import Inbox
-from assistant.profiles.profile import Profile
 from assistant.runtime.options import Options
 from assistant.skill_api.loader import SkillLoader
 from assistant.skill_api.services import SkillServices
+from assistant.speaker.profiles.profile import Profile
 from assistant.support.clock import Clock
+from assistant.support.messages.requests import Inbox
 
 
 def set_up_skills(

@@ -5,11 +5,13 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 
 from assistant.audio.speaker import Speaker, SpeakerHooks
-from assistant.desktop.outcome import Outcome
-from assistant.messages.events import Event, Finished, Heard, Replied, SettingsInUse
-from assistant.messages.requests import Inbox, Request
 from assistant.pretrained.choice import choose_voice
 from assistant.runtime.options import Options
+from assistant.skill_api.messages import Finished, Heard
+from assistant.speaker.profiles.events import SettingsInUse
+from assistant.support.messages.events import Event, Replied
+from assistant.support.messages.requests import Inbox, Request
+from assistant.support.outcome import Outcome
 from assistant.support.units import Floats
 
 _ANSWER_SECONDS = 0.3

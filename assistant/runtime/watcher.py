@@ -5,15 +5,15 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from assistant.messages.events import Notice
-from assistant.messages.learning import UseVoice
-from assistant.messages.requests import Publish, Request
-from assistant.profiles.settings import Settings, load_settings, settings_path
 from assistant.runtime.options import Options
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.loader import SkillLoader
 from assistant.skill_api.services import SkillServices
+from assistant.speaker.learning.requests import UseVoice
+from assistant.speaker.profiles.settings import Settings, load_settings, settings_path
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Notice
+from assistant.support.messages.requests import Publish, Request
 from assistant.support.paths import user_folder
 
 _WATCHED = (".py", ".lark", ".txt", ".dict", ".tsv", ".toml", ".json")

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from assistant.desktop.drivers import Window
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.lists import LiveList
-from assistant.grammar.meaning import Command
-from assistant.lexicon.lexicon import Lexicon
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.lists import LiveList
+from assistant.language.grammar.meaning import Command
+from assistant.language.lexicon.lexicon import Lexicon
 from assistant.skill_api.skill import CoreSkill, Handler, LoadedSkill
 
 _WHILE_DICTATING = ("dictating.lark", "dictation.lark", "keys.lark")

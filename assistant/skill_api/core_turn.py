@@ -5,21 +5,21 @@ from dataclasses import replace
 
 from assistant.desktop.focus import Focus
 from assistant.desktop.guard import Guard, Stopped
-from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import name_of
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.lists import LiveList
-from assistant.grammar.values import Value
-from assistant.lexicon.lexicon import Lexicon
-from assistant.messages.events import Event
-from assistant.messages.learning import Adapt, UseVoice
-from assistant.messages.requests import ChangeSettings, Play, Publish
-from assistant.profiles.profile import Profile
-from assistant.profiles.settings import Settings
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.lists import LiveList
+from assistant.language.grammar.values import Value
+from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition.bundle import ModelBundle
 from assistant.skill_api.jobs import JobAmended
 from assistant.skill_api.questions import Answer, Question
 from assistant.skill_api.turn import Turn
+from assistant.speaker.learning.requests import Adapt, UseVoice
+from assistant.speaker.profiles.profile import Profile
+from assistant.speaker.profiles.settings import Settings
+from assistant.support.messages.events import Event
+from assistant.support.messages.requests import ChangeSettings, Play, Publish
+from assistant.support.outcome import Outcome
 from assistant.support.units import Floats
 
 _COMPILING_SECONDS = 90.0

@@ -11,11 +11,10 @@ from assistant.desktop.focus import Focus, Place
 from assistant.desktop.guard import LOCKED, Guard
 from assistant.desktop.held import ADVICE
 from assistant.desktop.looking import look
-from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import Target, name_of
-from assistant.grammar.meaning import Command
-from assistant.grammar.repertoire import Repertoire
-from assistant.grammar.typed import understand
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.typed import understand
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.holding import hold_dictated
@@ -25,6 +24,7 @@ from assistant.skill_api.services import HistoryEntry
 from assistant.skill_api.skill import CoreSkill, LoadedSkill
 from assistant.skill_api.turn import Turn
 from assistant.support.errors import HarkenError
+from assistant.support.outcome import Outcome
 
 _MAX_NESTING = 8
 _HISTORY_LENGTH = 1000

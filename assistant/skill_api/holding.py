@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from assistant.desktop.held import HeldPhrase, HeldText
-from assistant.grammar.meaning import Command
-from assistant.grammar.passages import Passage
+from assistant.language.grammar.meaning import Command
+from assistant.text.transcript import Passage
 
 
 def dictated_phrase(command: Command) -> HeldPhrase | None:

@@ -12,11 +12,9 @@ from typing import Any
 
 from assistant.desktop.focus import Focus
 from assistant.desktop.held import TextHeld
-from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import FocusChange, OwnKeys
-from assistant.grammar.meaning import Command
-from assistant.grammar.values import Value
-from assistant.messages.requests import Request
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.values import Value
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.chatter import FloodMeter
 from assistant.skill_api.loader import describe_failure
@@ -24,6 +22,8 @@ from assistant.skill_api.questions import Answer, Question
 from assistant.skill_api.services import SkillServices
 from assistant.skill_api.skill import LoadedSkill
 from assistant.support.errors import DesktopError, GrammarError, HarkenError
+from assistant.support.messages.requests import Request
+from assistant.support.outcome import Outcome
 from assistant.support.units import Seconds
 
 PATIENCE_SECONDS = 6.0  # A step that takes longer is reported, and no longer waited for.

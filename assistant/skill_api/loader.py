@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from assistant.grammar.grammar import Grammar
-from assistant.lexicon.lexicon import Lexicon
-from assistant.profiles.profile import Profile
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.lexicon.lexicon import Lexicon
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.importing import ImportBlocked, import_skills, import_users_skills
 from assistant.skill_api.skill import LoadedSkill, Skill
+from assistant.speaker.profiles.profile import Profile
 from assistant.support.errors import HarkenError
 from assistant.support.paths import builtin_folder, files_in, user_folder, vocabulary_files
 from assistant.support.textfiles import read_text

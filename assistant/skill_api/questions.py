@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal
 
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.meaning import Command
-from assistant.lexicon.numbers import number_words
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.meaning import Command
+from assistant.language.lexicon.numbers import number_words
 from assistant.support.units import Floats, Seconds
 
 _CONFIRMATION = """

@@ -13,11 +13,8 @@ from itertools import count
 
 from assistant.desktop.focus import Focus
 from assistant.desktop.held import ADVICE
-from assistant.desktop.outcome import Outcome
 from assistant.desktop.target import FocusChange, OwnKeys
-from assistant.grammar.meaning import Command
-from assistant.messages.events import Finished, Mode, Notice, Replied, View
-from assistant.messages.requests import Publish
+from assistant.language.grammar.meaning import Command
 from assistant.recognition.results import Result
 from assistant.skill_api import execution, jobs
 from assistant.skill_api.appointments import Appointments
@@ -37,11 +34,15 @@ from assistant.skill_api.jobs import (
     Schedule,
     StepBegan,
 )
+from assistant.skill_api.messages import Finished
 from assistant.skill_api.safekeeping import Safekeeping
 from assistant.skill_api.secrecy import PENDING, concealed, without_typing
 from assistant.skill_api.services import SkillServices
 from assistant.skill_api.sight import Sight
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Mode, Notice, Replied, View
+from assistant.support.messages.requests import Publish
+from assistant.support.outcome import Outcome
 from assistant.support.storage import Store
 from assistant.support.units import Seconds
 

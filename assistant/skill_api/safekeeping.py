@@ -4,11 +4,11 @@ import threading
 from contextlib import suppress
 
 from assistant.desktop.focus import Place
-from assistant.messages.events import Holding, Mode, View
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.services import SkillServices
 from assistant.skill_api.sight import Sight
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Holding, Mode, View
 
 _RELEASE_SECONDS = 0.5  # The engine waits no longer for a desktop that hangs.
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from assistant.desktop.keys import NAMED_KEYS
-from assistant.grammar.meaning import Command
+from assistant.language.grammar.meaning import Command
 from assistant.recognition.results import NOT_A_COMMAND, Result
 
 HIDDEN = "\u2022\u2022\u2022"  # It is the same for any length.

@@ -10,13 +10,13 @@ from assistant.desktop.detect import detect_desktop
 from assistant.desktop.drivers import Desktop
 from assistant.desktop.inputs import Inputs
 from assistant.desktop.pretend import pretend_desktop
-from assistant.grammar.meaning import Command
-from assistant.messages.events import Notice
-from assistant.messages.requests import Inbox, Publish
-from assistant.profiles.profile import Profile
-from assistant.profiles.settings import Settings
+from assistant.language.grammar.meaning import Command
 from assistant.recognition.bundle import ModelBundle
+from assistant.speaker.profiles.profile import Profile
+from assistant.speaker.profiles.settings import Settings
 from assistant.support.clock import Clock
+from assistant.support.messages.events import Notice
+from assistant.support.messages.requests import Inbox, Publish
 from assistant.support.paths import user_folder
 from assistant.support.storage import Store
 

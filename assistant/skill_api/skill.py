@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from assistant.desktop.drivers import Window
-from assistant.grammar.grammar import Grammar
-from assistant.grammar.meaning import Command
+from assistant.language.grammar.grammar import Grammar
+from assistant.language.grammar.meaning import Command
 from assistant.support.errors import HarkenError
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -10,13 +10,13 @@ from assistant.desktop import app_commands
 from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus
 from assistant.desktop.guarded import guarded
-from assistant.grammar.meaning import Command
-from assistant.grammar.templates import examples
-from assistant.messages.events import Countdowns
-from assistant.messages.requests import Publish
+from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.templates import examples
 from assistant.skill_api import questions
 from assistant.skill_api.jobs import Job, Schedule
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Countdowns
+from assistant.support.messages.requests import Publish
 from assistant.support.paths import user_folder
 from assistant.support.storage import Store
 from assistant.support.textfiles import read_toml

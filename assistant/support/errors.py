@@ -28,3 +28,7 @@ class GrammarError(HarkenError):
 
 class DesktopError(HarkenError):
     """This desktop lacks an ability, or refused an action."""
+
+
+class NoAnswer(DesktopError):
+    """A message was delivered to a program, which has not answered it yet."""

@@ -68,7 +68,7 @@ def _arguments() -> argparse.Namespace:
 def _run(arguments: argparse.Namespace) -> None:
     if not find_spec("torch"):
         raise HarkenError("Training needs torch. Install Harken with its 'train' extra.")
-    from assistant.lexicon.lexicon import Lexicon
+    from assistant.language.lexicon.lexicon import Lexicon
     from assistant.recognition.bundle import ModelBundle
     from assistant.support.paths import vocabulary_files
     from assistant.support.weights import SHIPPED, save_weights

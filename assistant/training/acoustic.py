@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from torch import distributed
 
-from assistant.acoustic.phones import N_THIRDS
-from assistant.acoustic.sequence import count_trigram
+from assistant.language.lexicon.phones import N_THIRDS
+from assistant.speech.acoustic.sequence import count_trigram
 from assistant.support.units import Floats
 from assistant.support.weights import save_weights
 from assistant.training.batches import batches

@@ -12,8 +12,8 @@ from enum import Enum, auto
 import numpy as np
 from numpy.random import Generator
 
-from assistant.frontend.normaliser import Frames, Normaliser
-from assistant.frontend.spectrum import N_BANDS, MelAnalyser
+from assistant.speech.frontend.normaliser import Frames, Normaliser
+from assistant.speech.frontend.spectrum import N_BANDS, MelAnalyser
 from assistant.support.units import HOP, STRIDE, Floats
 from assistant.training.noises import Noises, SoundLibrary
 from assistant.training.rooms import Rooms

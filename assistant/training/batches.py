@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from assistant.frontend.spectrum import N_BANDS
+from assistant.speech.frontend.spectrum import N_BANDS
 from assistant.support.units import STRIDE
 from assistant.training.augment import Augmenter
 from assistant.training.examples import Example, Examples

@@ -11,16 +11,16 @@ from enum import Enum, auto
 
 import numpy as np
 
-from assistant.acoustic.network import Model
-from assistant.acoustic.phones import Pronunciation, format_phones, parse_phones
-from assistant.grammar.lists import Symbol
-from assistant.grammar.word_graph import WordGraph
-from assistant.lexicon import dictionary
-from assistant.lexicon.lexicon import Lexicon
-from assistant.rescoring.evidence import Evidence
-from assistant.search.alignment import NO_WORD
-from assistant.search.decoder import Decoder, Sentence
-from assistant.search.graph import GraphCompiler, SearchGraph, Words
+from assistant.language.grammar.lists import Symbol
+from assistant.language.grammar.word_graph import WordGraph
+from assistant.language.lexicon import dictionary
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.phones import Pronunciation, format_phones, parse_phones
+from assistant.speech.acoustic.network import Model
+from assistant.speech.rescoring.evidence import Evidence
+from assistant.speech.search.alignment import NO_WORD
+from assistant.speech.search.decoder import Decoder, Sentence
+from assistant.speech.search.graph import GraphCompiler, SearchGraph, Words
 from assistant.training.examples import Example
 
 _N_BEST = 5

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assistant.audio.files import read_file
-from assistant.frontend.normaliser import Frames, Normaliser
-from assistant.frontend.spectrum import MelAnalyser
+from assistant.speech.frontend.normaliser import Frames, Normaliser
+from assistant.speech.frontend.spectrum import MelAnalyser
 from assistant.support.errors import AudioError
 from assistant.support.manifest import Clip, read_manifest
 from assistant.support.textfiles import write_atomically

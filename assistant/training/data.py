@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from assistant.frontend.normaliser import mean_shape
-from assistant.frontend.spectrum import N_BANDS
-from assistant.lexicon.lexicon import Lexicon
-from assistant.lexicon.words import split_words
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.words import split_words
+from assistant.speech.frontend.normaliser import mean_shape
+from assistant.speech.frontend.spectrum import N_BANDS
 from assistant.support.errors import HarkenError
 from assistant.support.units import Floats
 from assistant.support.weights import SHIPPED

@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from assistant.backends.cpu.delay_line import correlate, mix
+from assistant.speech.backends.cpu.delay_line import correlate, mix
 
 
 def _array(tensor: Tensor) -> Any:

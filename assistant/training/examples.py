@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from assistant.acoustic.phones import SILENCE, THIRDS
-from assistant.frontend.normaliser import Frames
-from assistant.lexicon.words import split_words
-from assistant.search.alignment import NO_WORD, phone_starts
+from assistant.language.lexicon.phones import SILENCE, THIRDS
+from assistant.language.lexicon.words import split_words
+from assistant.speech.frontend.normaliser import Frames
+from assistant.speech.search.alignment import NO_WORD, phone_starts
 from assistant.support.units import HOP, Doubles, Floats, Ints
 from assistant.training.augment import Augmenter, Background
 from assistant.training.labels import Labelled

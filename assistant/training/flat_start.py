@@ -8,11 +8,11 @@ import numpy as np
 import torch
 from torch import nn
 
-from assistant.acoustic.phones import N_THIRDS, SILENCE, THIRDS
-from assistant.backends.cpu.gain import FLOOR
-from assistant.frontend.spectrum import MelAnalyser, cepstra_with_deltas
-from assistant.lexicon.lexicon import Lexicon
-from assistant.lexicon.words import split_words
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.phones import N_THIRDS, SILENCE, THIRDS
+from assistant.language.lexicon.words import split_words
+from assistant.speech.backends.cpu.gain import FLOOR
+from assistant.speech.frontend.spectrum import MelAnalyser, cepstra_with_deltas
 from assistant.support.units import Floats, Ints
 from assistant.training.corpus import Recording
 from assistant.training.labels import Scorer, alignment_graph

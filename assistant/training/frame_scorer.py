@@ -9,8 +9,8 @@ import torch
 from safetensors import SafetensorError
 from safetensors.numpy import load_file
 
-from assistant.acoustic.phones import N_PHONES, N_THIRDS, SILENCE, THIRDS
-from assistant.frontend.spectrum import N_BANDS
+from assistant.language.lexicon.phones import N_PHONES, N_THIRDS, SILENCE, THIRDS
+from assistant.speech.frontend.spectrum import N_BANDS
 from assistant.support.errors import HarkenError
 from assistant.support.units import STRIDE, Floats
 from assistant.training.corpus import Recording, clean_frames

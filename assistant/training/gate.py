@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from assistant.acoustic.phones import N_PHONES, SILENCE, THIRDS
-from assistant.backends.cpu.gate import LEVELS
-from assistant.frontend.gate import LAYOUT, Gate
-from assistant.frontend.normaliser import Frames
-from assistant.frontend.signature import Layout, Meter, SignatureTables
+from assistant.language.lexicon.phones import N_PHONES, SILENCE, THIRDS
+from assistant.speech.backends.cpu.gate import LEVELS
+from assistant.speech.frontend.gate import LAYOUT, Gate
+from assistant.speech.frontend.normaliser import Frames
+from assistant.speech.frontend.signature import Layout, Meter, SignatureTables
 from assistant.support.units import Ints
 from assistant.support.weights import save_weights
 from assistant.training.data import TrainingData

@@ -8,11 +8,11 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from assistant.acoustic.phones import N_PHONES, THIRDS
-from assistant.frontend.spectrum import N_BANDS
-from assistant.rescoring.evidence import N_MEASURES
-from assistant.rescoring.networks import neighbours
-from assistant.rescoring.rescorer import Candidate
+from assistant.language.lexicon.phones import N_PHONES, THIRDS
+from assistant.speech.frontend.spectrum import N_BANDS
+from assistant.speech.rescoring.evidence import N_MEASURES
+from assistant.speech.rescoring.networks import neighbours
+from assistant.speech.rescoring.rescorer import Candidate
 from assistant.training.machine import mixed_precision
 
 _STATE_WIDTH, _WIDTH, _PHONE_WIDTH = 64, 192, 64

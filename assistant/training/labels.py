@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from assistant.lexicon.lexicon import Lexicon
-from assistant.lexicon.words import split_words
-from assistant.search.alignment import Alignment, AlignmentGraph
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.words import split_words
+from assistant.speech.search.alignment import Alignment, AlignmentGraph
 from assistant.support.errors import HarkenError
 from assistant.support.units import Floats, Ints
 from assistant.training.cache import save_arrays

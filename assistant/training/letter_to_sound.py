@@ -9,16 +9,16 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from assistant.acoustic.phones import N_PHONES, Pronunciation
-from assistant.backends.jit import kernel
-from assistant.lexicon import dictionary
-from assistant.lexicon.letter_to_sound import (
+from assistant.language.lexicon import dictionary
+from assistant.language.lexicon.letter_to_sound import (
     ALPHABET,
     CHUNKS_BEFORE,
     WINDOW,
     guess,
     padded_letters,
 )
+from assistant.language.lexicon.phones import N_PHONES, Pronunciation
+from assistant.support.jit import kernel
 from assistant.support.units import Doubles, Ints
 from assistant.support.weights import save_weights
 from assistant.training.machine import mixed_precision

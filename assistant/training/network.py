@@ -1,4 +1,4 @@
-"""The time-delay network in torch. `assistant.acoustic.network` runs the same sums on a stream."""
+"""The time-delay network in torch. `speech/acoustic/network.py` runs the same sums on a stream."""
 
 from collections.abc import Mapping
 
@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn import functional
 
-from assistant.acoustic.phones import HOLD, N_PHONES, N_STATES, N_THIRDS
-from assistant.frontend.spectrum import N_BANDS
+from assistant.language.lexicon.phones import HOLD, N_PHONES, N_STATES, N_THIRDS
+from assistant.speech.frontend.spectrum import N_BANDS
 from assistant.support.units import STRIDE, Floats
 from assistant.training.delay_line import delay_line
 
@@ -89,7 +89,7 @@ class Network(nn.Module):
 
     @torch.no_grad()
     def export(self) -> dict[str, NDArray[np.generic]]:
-        """The arrays that `assistant.acoustic.network.Model` reads. Matrices are [in, out]."""
+        """The arrays that the acoustic `Model` reads. Matrices are [in, out]."""
         blocks = [block for block in self.blocks if isinstance(block, Block)]
         arrays = {
             "input": self.input.weight.T,

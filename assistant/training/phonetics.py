@@ -7,17 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 
-from assistant.acoustic.network import Model
-from assistant.acoustic.phones import N_PHONES, SILENCE, THIRDS
-from assistant.frontend.normaliser import Frames
-from assistant.learning.hearing import hear
-from assistant.learning.voice import Voice
-from assistant.phonetics import segments, tables
-from assistant.phonetics.front_ends import FRONT_ENDS
-from assistant.phonetics.typewriter import MANNER_OF, MANNERS, SOURCES, Typewriter
+from assistant.language.lexicon.phones import N_PHONES, SILENCE, THIRDS
 from assistant.recognition.bundle import ModelBundle
-from assistant.search.alignment import phone_starts
-from assistant.search.phone_strings import pairs
+from assistant.speaker.learning.hearing import hear
+from assistant.speaker.learning.voice import Voice
+from assistant.speaker.pronunciation import segments, tables
+from assistant.speaker.pronunciation.front_ends import FRONT_ENDS
+from assistant.speaker.pronunciation.typewriter import MANNER_OF, MANNERS, SOURCES, Typewriter
+from assistant.speech.acoustic.network import Model
+from assistant.speech.frontend.normaliser import Frames
+from assistant.speech.search.alignment import phone_starts
+from assistant.speech.search.phone_strings import pairs
 from assistant.support.units import Floats
 from assistant.training import small
 from assistant.training.corpus import clean_frames

@@ -9,18 +9,22 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 
-from assistant.acoustic.network import Model
 from assistant.audio.files import read_file
-from assistant.learning.hearing import Hearing, hear
-from assistant.lexicon import dictionary
-from assistant.lexicon.words import split_words
-from assistant.phonetics.assessment import Examiner
-from assistant.phonetics.minimal_pairs import MinimalPairs
-from assistant.phonetics.ratings import Rating
-from assistant.phonetics.signal import Signal
-from assistant.phonetics.stress import N_STRESS_FEATURES, stress_chance, syllable_features
+from assistant.language.lexicon import dictionary
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.bundle import ModelBundle
-from assistant.rescoring.evidence import Aligned
+from assistant.speaker.learning.hearing import Hearing, hear
+from assistant.speaker.pronunciation.assessment import Examiner
+from assistant.speaker.pronunciation.minimal_pairs import MinimalPairs
+from assistant.speaker.pronunciation.ratings import Rating
+from assistant.speaker.pronunciation.signal import Signal
+from assistant.speaker.pronunciation.stress import (
+    N_STRESS_FEATURES,
+    stress_chance,
+    syllable_features,
+)
+from assistant.speech.acoustic.network import Model
+from assistant.speech.rescoring.evidence import Aligned
 from assistant.support.errors import HarkenError
 from assistant.support.manifest import Clip, read_manifest
 from assistant.support.units import Floats

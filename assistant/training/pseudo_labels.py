@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from assistant.audio.files import read_file
-from assistant.lexicon.lexicon import Lexicon
-from assistant.lexicon.words import split_words
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.words import split_words
 from assistant.pretrained.choice import choose_whisper
-from assistant.pretrained.client import WhisperWorker
-from assistant.pretrained.results import LONGEST_SECONDS, WhisperTranscript
+from assistant.pretrained.whisper.client import WhisperWorker
+from assistant.pretrained.whisper.results import LONGEST_SECONDS, WhisperTranscript
 from assistant.support.errors import AudioError, HarkenError
 from assistant.support.manifest import Clip, read_manifest
 from assistant.support.textfiles import write_atomically

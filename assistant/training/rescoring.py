@@ -10,17 +10,17 @@ import numpy as np
 import torch
 from torch import nn
 
-from assistant.acoustic.network import Model
-from assistant.acoustic.phones import N_PHONES, THIRDS
-from assistant.lexicon.words import split_words
+from assistant.language.lexicon.phones import N_PHONES, THIRDS
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.bundle import ModelBundle
-from assistant.rescoring.evidence import Aligned, Evidence
-from assistant.rescoring.networks import PartScores, ScoringNetworks, state_means
-from assistant.rescoring.rescorer import Candidate, Rescorer, confidence_inputs
-from assistant.rescoring.scores import RANKING_TERMS, ranking_terms
-from assistant.rescoring.word_models import summary
-from assistant.search.alignment import NO_WORD, phone_starts
-from assistant.search.graph import HESITATION
+from assistant.speech.acoustic.network import Model
+from assistant.speech.rescoring.evidence import Aligned, Evidence
+from assistant.speech.rescoring.networks import PartScores, ScoringNetworks, state_means
+from assistant.speech.rescoring.rescorer import Candidate, Rescorer, confidence_inputs
+from assistant.speech.rescoring.scores import RANKING_TERMS, ranking_terms
+from assistant.speech.rescoring.word_models import summary
+from assistant.speech.search.alignment import NO_WORD, phone_starts
+from assistant.speech.search.graph import HESITATION
 from assistant.support.units import STRIDE, Floats
 from assistant.support.weights import save_weights
 from assistant.training.confusions import Trial, TrialKind, TrialMaker

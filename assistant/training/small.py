@@ -1,4 +1,4 @@
-"""Fits the small perceptrons that `assistant.phonetics.segments.perceptron` runs."""
+"""Fits the small perceptrons that `assistant.speaker.pronunciation.segments.perceptron` runs."""
 
 from collections.abc import Callable
 

@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from assistant.lexicon import dictionary
+from assistant.language.lexicon import dictionary
 from assistant.support.errors import HarkenError
 from assistant.support.manifest import read_manifest
 from assistant.support.textfiles import write_atomically

@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from torch import Tensor, distributed, nn
 
-from assistant.acoustic.sequence import sequence_loss
+from assistant.speech.acoustic.sequence import sequence_loss
 from assistant.support.units import STEP_SECONDS, STRIDE, Floats
 from assistant.training.batches import UNLABELLED, Batch
 from assistant.training.machine import mixed_precision

@@ -3,8 +3,8 @@
 import pytest
 from helpers import Chat, until
 
-from assistant.desktop.atspi import AtspiControls
-from assistant.desktop.gnome import extension_files
+from assistant.desktop.linux.atspi.driver import AtspiControls
+from assistant.desktop.linux.gnome import extension_files
 from assistant.desktop.native_controls import NativeControls
 
 

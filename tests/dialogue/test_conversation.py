@@ -2,7 +2,7 @@ import pytest
 from helpers import Chat, write
 
 from assistant import Command
-from assistant.messages.events import Mode, Status
+from assistant.support.messages.events import Mode, Status
 
 
 def test_asleep_it_hears_only_its_name(chat):

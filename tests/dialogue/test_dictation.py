@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from helpers import Chat, speak, write
 
-from assistant.messages.events import Heard, Mode, Status
+from assistant.skill_api.messages import Heard
+from assistant.support.messages.events import Mode, Status
 
 
 def on_screen(chat):

@@ -7,14 +7,14 @@ import pytest
 from helpers import Chat, write
 
 from assistant import Focus, Place
-from assistant.caption.content import CaptionWriter
 from assistant.desktop import guard, held
-from assistant.grammar.passages import Passage
-from assistant.messages.events import Holding, Mode, Replied, Status
-from assistant.messages.requests import SetMode
 from assistant.recognition.results import Alternative, Result
 from assistant.skill_api.secrecy import partial_text
-from assistant.understanding.joining import bare
+from assistant.support.messages.events import Holding, Mode, Replied, Status
+from assistant.support.messages.requests import SetMode
+from assistant.text.joining import bare
+from assistant.text.transcript import Passage
+from assistant.ui.caption.content import CaptionWriter
 
 
 class Editor(Chat):

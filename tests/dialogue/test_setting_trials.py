@@ -4,7 +4,7 @@ import pytest
 from helpers import Chat, write
 
 from assistant.dialogue import settings
-from assistant.profiles.settings import RESCUE_PHRASE, load_settings
+from assistant.speaker.profiles.settings import RESCUE_PHRASE, load_settings
 
 
 def in_use_and_saved(chat, key):

@@ -3,7 +3,7 @@
 import pytest
 from helpers import Chat, write
 
-from assistant.messages.events import Countdowns
+from assistant.support.messages.events import Countdowns
 
 
 def shown(commands):

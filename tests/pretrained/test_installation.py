@@ -16,20 +16,21 @@ import pytest
 from miniature_whisper import repository_files
 from typer.testing import CliRunner
 
-from assistant.cli.models import app
 from assistant.pretrained import cache, download
 from assistant.pretrained.cache import InstallState, install_offer, install_state
 from assistant.pretrained.catalogue import require_model
 from assistant.pretrained.choice import choose_whisper
-from assistant.pretrained.client import WhisperWorker
 from assistant.pretrained.installation import install_model, remove_model
+from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.support.errors import HarkenError
+from assistant.ui.cli.models import app
 
 BASE, WEIGHTS, CUT_BYTES = require_model("base"), "model.safetensors", 1_000_000
 MODELS = [
     sys.executable,
     "-c",
-    "from assistant.cli.models import app; from assistant.cli.stopping import run_until_stopped;"
+    "from assistant.ui.cli.models import app;"
+    "from assistant.ui.cli.stopping import run_until_stopped;"
     "run_until_stopped(app)",
 ]
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from assistant import Grammar, Recognizer, Result
 from assistant.audio.files import read_file
-from assistant.frontend.foreground import foreground
-from assistant.grammar.repertoire import Repertoire
+from assistant.language.grammar.repertoire import Repertoire
 from assistant.recognition.listener import Listener
+from assistant.speech.frontend.foreground import foreground
 
 ROBOT = Grammar("""
 %import spoken.number

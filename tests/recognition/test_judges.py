@@ -10,7 +10,7 @@ from helpers import room
 from utterances import MODELS, ROBOT
 
 from assistant import Grammar, Recognizer, Result
-from assistant.grammar.repertoire import Repertoire
+from assistant.language.grammar.repertoire import Repertoire
 from assistant.recognition.listener import Listener
 from assistant.recognition.policy import Opinion
 from assistant.recognition.results import Term

@@ -4,7 +4,7 @@ import pytest
 from helpers import room, speak
 
 from assistant import Grammar, Recognizer
-from assistant.grammar.repertoire import Repertoire
+from assistant.language.grammar.repertoire import Repertoire
 from assistant.recognition.spelling import respellings, spells_a_word
 
 SPELL = Grammar('%import spoken.letter\nstart: "spell" letter+ -> spell')

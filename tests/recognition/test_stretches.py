@@ -5,10 +5,10 @@ from helpers import room, speak
 from utterances import MODELS
 
 from assistant import Grammar, Recognizer
-from assistant.grammar.repertoire import Repertoire
-from assistant.learning import teacher
-from assistant.lexicon.lexicon import Lexicon
-from assistant.profiles.profile import Profile, Word
+from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.speaker.learning import teacher
+from assistant.speaker.profiles.profile import Profile, Word
 
 LONG_COMMANDS = ["minimize this window", "turn the volume up"]
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from assistant import Result
-from assistant.lexicon.lexicon import Lexicon
-from assistant.pretrained.results import WhisperTranscript
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.recognition.openings import Opening, Openings
 from assistant.recognition.transcriber import Transcriber
 

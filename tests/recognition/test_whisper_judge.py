@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from helpers import Chat, harken, json_lines, real_go_forward, room, write
 
-from assistant.profiles.profile import Profile
+from assistant.speaker.profiles.profile import Profile
 
 pytestmark = pytest.mark.slow
 PAINT = """start: "paint the" thing colour -> paint

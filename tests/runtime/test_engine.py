@@ -9,14 +9,15 @@ import pytest
 from helpers import Chat, room, write
 
 from assistant.audio import speaker, synthesis
-from assistant.messages import events, requests
-from assistant.messages.events import Finished, Heard, Notice, Replied
-from assistant.messages.requests import TypeText
 from assistant.runtime import microphone_input
 from assistant.runtime.engine import Engine
 from assistant.runtime.microphone_input import SoundCaptured
 from assistant.runtime.options import Options
+from assistant.skill_api.messages import Finished, Heard
 from assistant.support.errors import AudioError
+from assistant.support.messages import events, requests
+from assistant.support.messages.events import Notice, Replied
+from assistant.support.messages.requests import TypeText
 
 
 @pytest.fixture

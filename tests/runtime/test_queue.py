@@ -10,8 +10,6 @@ import numpy as np
 import pytest
 from helpers import room, speak, until
 
-from assistant.messages import requests
-from assistant.messages.events import Mode, Notice, Status
 from assistant.recognition import result_queue
 from assistant.recognition.policy import Opinion
 from assistant.recognition.results import (
@@ -26,6 +24,8 @@ from assistant.runtime.engine import Engine
 from assistant.runtime.listening import Listening
 from assistant.runtime.options import Options
 from assistant.runtime.spoken_replies import ReplyBegan, ReplyEnded
+from assistant.support.messages import requests
+from assistant.support.messages.events import Mode, Notice, Status
 
 PROSE = "the weather is fine today"
 

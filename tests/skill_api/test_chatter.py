@@ -5,10 +5,10 @@ import time
 import pytest
 from helpers import Chat, write
 
-from assistant.messages.events import Status
 from assistant.runtime import engine
 from assistant.runtime.options import Options
 from assistant.skill_api.chatter import MOST_IN_A_RUN
+from assistant.support.messages.events import Status
 
 SKILL = """import time
 from datetime import timedelta

@@ -3,10 +3,10 @@ import threading
 import pytest
 from helpers import Chat, harken, until, write
 
-from assistant.messages.events import Notice
 from assistant.runtime import offline
 from assistant.runtime.watcher import FilesReloaded
 from assistant.skill_api import importing, jobs
+from assistant.support.messages.events import Notice
 
 
 def install(home, body, grammar='start: "ping" -> ping'):

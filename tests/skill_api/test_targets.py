@@ -8,8 +8,8 @@ from helpers import Chat, write
 
 from assistant import Window
 from assistant.desktop import target
-from assistant.messages.requests import ClaimKeys, TypeText
 from assistant.support.errors import DesktopError
+from assistant.support.messages.requests import ClaimKeys, TypeText
 
 HARKEN = Window("0", "xterm", "harken", own=True)
 SKILL = """

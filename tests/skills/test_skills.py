@@ -7,8 +7,8 @@ import pytest
 from helpers import ROOT, Chat, write
 
 import assistant
-from assistant.grammar.sampler import covering, sample
-from assistant.profiles.settings import load_settings, save_settings
+from assistant.language.grammar.sampler import covering, sample
+from assistant.speaker.profiles.settings import load_settings, save_settings
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,12 @@ import sys
 import pytest
 from helpers import Running, intents, room, speak, until
 
-from assistant.messages.events import Heard, Notice
 from assistant.pretrained import supervisor
 from assistant.recognition.results import TRANSCRIBER_FAILED
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
+from assistant.skill_api.messages import Heard
+from assistant.support.messages.events import Notice
 
 pytestmark = pytest.mark.slow
 

@@ -7,7 +7,7 @@ from helpers import ROOT, Chat, room, write
 
 import assistant
 from assistant import Command, Grammar
-from assistant.profiles.settings import Settings
+from assistant.speaker.profiles.settings import Settings
 
 
 def example(page, language):

@@ -87,7 +87,7 @@ def test_a_home_that_cannot_be_written(take, monkeypatch):
 def test_kernels_run_when_no_cache_can_be_written(take, tmp_path):
     script = write(
         tmp_path / "locked/script.py",
-        "from assistant.backends.jit import kernel\n"
+        "from assistant.support.jit import kernel\n"
         "@kernel\ndef double(x):\n    return 2 * x\nprint(double(21))",
     )
     write(tmp_path / "locked/__pycache__", "a file, so that no folder can be made here")

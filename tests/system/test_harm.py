@@ -11,7 +11,7 @@ import pytest
 from applications import xdotool
 from helpers import Chat, until, write
 
-from assistant.desktop.x11_display import open_display
+from assistant.desktop.linux.x11.display import open_display
 
 pytestmark = pytest.mark.slow
 LETTER = "Dear Sam, here is my letter."

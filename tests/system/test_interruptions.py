@@ -13,7 +13,7 @@ import pytest
 from applications import xdotool
 from helpers import until
 
-from assistant.desktop.x11_display import open_display
+from assistant.desktop.linux.x11.display import open_display
 
 pytestmark = pytest.mark.slow
 WORDS = """river garden window mountain kitchen doctor village forest station letter silver yellow

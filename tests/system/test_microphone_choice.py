@@ -12,11 +12,11 @@ import pytest
 from helpers import Running, until, write
 
 from assistant.audio import speaker
-from assistant.messages.events import Notice
-from assistant.profiles.settings import load_settings
 from assistant.runtime import microphone_input
 from assistant.runtime.control import ask_running
 from assistant.runtime.microphone_input import MicrophoneInput, SoundCaptured
+from assistant.speaker.profiles.settings import load_settings
+from assistant.support.messages.events import Notice
 
 
 def plug_in(name, source):

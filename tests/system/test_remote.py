@@ -12,11 +12,11 @@ import pytest
 from helpers import Running, harken
 
 from assistant.desktop import autostart
-from assistant.messages.requests import Publish
 from assistant.runtime import control, control_server
 from assistant.runtime.control import ask_running, private_folder
 from assistant.runtime.control_server import ControlServer
 from assistant.support.errors import HarkenError
+from assistant.support.messages.requests import Publish
 
 
 @pytest.mark.slow

@@ -12,19 +12,19 @@ from pathlib import Path
 import pytest
 from helpers import HARKEN, harken, until, write
 
-from assistant.cli import supervisor
 from assistant.desktop import autostart
 from assistant.runtime.control import ask_running, private_folder
 from assistant.support.errors import HarkenError
 from assistant.support.supervision import back_off
+from assistant.ui.cli import supervisor
 
 COMMAND = [*HARKEN, "listen", "--background", "--light"]
 # It is Harken, with a caption that keeps what it is given.
 WITH_CAPTION = """
 import os
 from assistant.__main__ import main
-from assistant.caption.view import CaptionView
-from assistant.cli import watchdog
+from assistant.ui.caption.view import CaptionView
+from assistant.ui.cli import watchdog
 
 def keep(_view, caption):
     with open(os.environ["CAPTIONS"], "a") as file:
@@ -149,7 +149,7 @@ def test_it_ends_for_good(start, monkeypatch, ending):
 
 
 def test_the_supervisor_stays_light():
-    program = "import sys, assistant.cli.main, assistant.cli.supervisor; print(*sys.modules)"
+    program = "import sys, assistant.ui.cli.main, assistant.ui.cli.supervisor; print(*sys.modules)"
     assert "numpy" not in subprocess.check_output([sys.executable, "-c", program], text=True)
 
 

@@ -8,8 +8,8 @@ import pytest
 from helpers import HARKEN, Running, harken, intents, real_go_forward, until, write
 
 from assistant import Grammar, Recognizer
-from assistant.desktop.freedesktop import PulseVolume
-from assistant.desktop.x11 import X11Windows
+from assistant.desktop.linux.freedesktop import PulseVolume
+from assistant.desktop.linux.x11.driver import X11Windows
 
 ROBOT = '%import spoken.number\nstart: "go forward" number "meters" -> drive'
 SKILL = """

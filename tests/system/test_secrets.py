@@ -6,7 +6,7 @@ import pytest
 from applications import INTRUDER
 from helpers import until, write
 
-from assistant.caption.content import CaptionWriter
+from assistant.ui.caption.content import CaptionWriter
 
 pytestmark = pytest.mark.slow
 

@@ -12,7 +12,7 @@ from helpers import HARKEN, until, write
 
 PROGRAM = """
 import ctypes, signal, sys, threading
-from assistant.cli.stopping import run_until_stopped
+from assistant.ui.cli.stopping import run_until_stopped
 
 def interrupt(*_):
     signal.raise_signal(int(sys.argv[2]))

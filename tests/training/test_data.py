@@ -4,9 +4,9 @@ import scipy.io
 import soundfile
 from helpers import speak, write
 
-from assistant.acoustic.phones import THIRDS, format_phones, parse_phones
-from assistant.lexicon.lexicon import Lexicon
-from assistant.search.alignment import phone_starts
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.phones import THIRDS, format_phones, parse_phones
+from assistant.speech.search.alignment import phone_starts
 from assistant.support.errors import HarkenError
 from assistant.support.weights import SHIPPED
 from assistant.training.data import SoundManifests, TrainingData

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from helpers import speak
 
-from assistant.acoustic.phones import THIRDS
-from assistant.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.phones import THIRDS
 from assistant.support.units import HOP, STRIDE
 from assistant.support.weights import SHIPPED
 from assistant.training.augment import Augmenter, Background

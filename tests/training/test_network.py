@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 import torch
 
-from assistant.acoustic.gradients import ForwardPass
-from assistant.acoustic.network import Model, NetworkStream
-from assistant.acoustic.phones import N_STATES
-from assistant.acoustic.sequence import sequence_loss
+from assistant.language.lexicon.phones import N_STATES
 from assistant.recognition.bundle import ModelBundle
+from assistant.speech.acoustic.gradients import ForwardPass
+from assistant.speech.acoustic.network import Model, NetworkStream
+from assistant.speech.acoustic.sequence import sequence_loss
 from assistant.support.weights import load_weights
 from assistant.training.network import Network
 

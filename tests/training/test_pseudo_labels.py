@@ -6,9 +6,9 @@ import pytest
 import soundfile
 from helpers import speak, write
 
-from assistant.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.lexicon import Lexicon
 from assistant.pretrained.choice import WhisperChoice
-from assistant.pretrained.results import WhisperTranscript
+from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.support.errors import HarkenError
 from assistant.support.manifest import read_manifest
 from assistant.support.weights import SHIPPED

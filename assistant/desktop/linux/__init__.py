@@ -1,0 +1,1 @@
+"""The drivers for Linux, under X11 and Wayland."""

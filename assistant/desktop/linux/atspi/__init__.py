@@ -1,0 +1,1 @@
+"""Controls, text fields and the focus, through the accessibility bus."""

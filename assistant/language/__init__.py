@@ -1,0 +1,1 @@
+"""Words and sentences: how they sound, the grammars, and loose wording."""

@@ -1,0 +1,1 @@
+"""Reads requests that are worded differently from the grammar."""

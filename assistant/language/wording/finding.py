@@ -1,0 +1,93 @@
+"""Finds spoken words in a text, by their spelling or their sound, and what else they could be."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from assistant.language.grammar.notation import spoken_forms
+from assistant.language.lexicon import dictionary
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.phones import PHONES, Pronunciation
+from assistant.language.lexicon.similarity import mismatch
+from assistant.language.lexicon.words import split_words
+
+Span = tuple[int, int]
+
+_WORD = re.compile(r"\w+(?:['\u2019.]\w+)*")
+_NEARBY_WORDS = 400  # Sounds are compared for this many words around the cursor.
+_MOST_MISMATCH = 0.26  # for each phone: one in four may differ
+_NEIGHBOURS = "P-B T-D K-G F-V S-Z M-N TH-F IH-IY EH-AE IH-EH AA-AH UH-UW".split()
+_MAX_CHOICES = 6
+
+
+def find_words(text: str, cursor: int, wanted: str, lexicon: Lexicon) -> Span | None:
+    """The best match that is nearest to the cursor. The same spelling beats the same sound."""
+    found = list(_WORD.finditer(text))
+    words = [" ".join(split_words(each[0])) for each in found]
+    target = [" ".join(split_words(word)) for word in _WORD.findall(wanted)]
+    if not target:
+        return None
+
+    def distance(place: tuple[int, int]) -> tuple[bool, int]:
+        start, end = found[place[0]].start(), found[place[1] - 1].end()
+        return start >= cursor, max(start - cursor, cursor - end, 0)
+
+    places = [(at, at + len(target)) for at in range(len(words)) if words[at] == target[0]]
+    if not (places := [(at, end) for at, end in places if words[at:end] == target]):
+        here = sum(each.start() < cursor for each in found)
+        nearby = range(max(0, here - _NEARBY_WORDS), min(len(words), here + _NEARBY_WORDS // 4))
+        places = _by_sound(words, nearby, target, lexicon)
+    if not places:
+        return None
+    first, end = min(places, key=distance)
+    return found[first].start(), found[end - 1].end()
+
+
+def _by_sound(words: list[str], nearby: range, target: list[str], lexicon: Lexicon) -> list[Span]:
+    sounds = _sounds(target, lexicon)
+    scored = {
+        (at, at + count): mismatch(sounds, own)
+        for count in range(max(1, len(target) - 1), len(target) + 2)
+        for at in nearby[: max(0, len(nearby) - count + 1)]
+        if (own := _sounds(words[at : at + count], lexicon))
+        and sounds
+        and abs(len(own[0]) - len(sounds[0])) <= 1 + len(sounds[0]) // 4
+    }
+    least = min(scored.values(), default=1.0)
+    return [place for place, each in scored.items() if each == least <= _MOST_MISMATCH]
+
+
+def _sounds(words: list[str], lexicon: Lexicon) -> list[Pronunciation]:
+    return lexicon.phrase([said for word in words for said in spoken_forms(word)[0]])
+
+
+def other_spellings(text: str, lexicon: Lexicon) -> list[str]:
+    """What a misheard word may have been: homophones, its other case, and words a sound away."""
+    sounds = lexicon.phrase(split_words(text))[:2]
+    same = _plainest_first([word for phones in sounds for word in dictionary.words_said(phones)])
+    near = (dictionary.words_said(other) for phones in sounds[:1] for other in _one_away(phones))
+    found = [*same[:4], *(_plainest_first(words)[0] for words in islice(filter(None, near), 2))]
+    cased = [word.capitalize() if text[0].isupper() else word for word in found]
+    choices = dict.fromkeys([*cased, text[0].swapcase() + text[1:]])
+    return [choice for choice in choices if choice != text][:_MAX_CHOICES]
+
+
+def _plainest_first(words: list[str]) -> list[str]:
+    """The dictionary is full of surnames, and of those it has no other forms, such as "-ed"."""
+
+    def forms(word: str) -> int:
+        stem = word.removesuffix("e")
+        endings = (word + "s", stem + "ed", stem + "ing", word + "ly", word + "'ll")
+        is_short_form = "'" in word[:-2] or len(word) <= 3
+        return sum(bool(dictionary.look_up(form)) for form in endings) + is_short_form
+
+    spelled = [word for word in dict.fromkeys(words) if not word.endswith((".", "'"))] or words
+    return sorted(spelled, key=lambda word: -forms(word))
+
+
+def _one_away(phones: Pronunciation) -> Iterator[Pronunciation]:
+    for at, phone in enumerate(phones):
+        for pair in (pair.split("-") for pair in _NEIGHBOURS):
+            if PHONES[phone] in pair:
+                other = PHONES.index(pair[pair[0] == PHONES[phone]])
+                yield (*phones[:at], other, *phones[at + 1 :])

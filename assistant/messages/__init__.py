@@ -1,1 +1,0 @@
-"""Requests to the engine and events from it. Both are plain data."""

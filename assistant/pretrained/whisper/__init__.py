@@ -1,0 +1,1 @@
+"""Whisper: its conversion, its worker process and the client that asks it."""

@@ -1,0 +1,207 @@
+"""Score and transcribe with a loaded Whisper model. Only the worker process imports this."""
+
+import math
+from collections import deque
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import ctranslate2
+import numpy as np
+
+from assistant.pretrained.protocol import WorkerError
+from assistant.pretrained.whisper.inference_windows import scoring_window, transcription_window
+from assistant.pretrained.whisper.log_mel import FRAMES_PER_SECOND, log_mel
+from assistant.pretrained.whisper.model_file import read_model_file
+from assistant.pretrained.whisper.repeats import may_be_doubled, runaway_cut
+from assistant.pretrained.whisper.results import LONGEST_SECONDS, SentenceScore, WhisperTranscript
+from assistant.pretrained.whisper.tokenizer import WhisperTokenizer
+from assistant.pretrained.whisper.tree_decoder import SoundKeys, TreeDecoder, softmax
+from assistant.pretrained.whisper.word_fits import WordFitter
+from assistant.support.units import SAMPLE_RATE, Floats, Seconds
+
+_COMPUTE_TYPE = "auto"  # the fastest that the device has, which is 8-bit nearly everywhere
+_CACHED_ENCODINGS = 4
+_LEAST_PROBABILITY = 1e-37  # about the least that a 32-bit float holds
+_PROMPT_TOKENS = 220  # with the special tokens, half of the decoder's 448 positions
+_TEXT_TOKENS = 220
+_TOKENS_PER_SECOND, _SPARE_TOKENS = 10, 10  # about twice what fast speech needs
+
+
+@dataclass
+class _Encoding:
+    samples: Floats
+    window_seconds: Seconds
+    output: Any  # a StorageView of (1, steps, width), in main memory
+    sound_keys: SoundKeys | None = None  # made when the first sentence is scored
+
+
+class LoadedWhisper:
+    def __init__(self, folder: Path, device: str = "cpu", threads: int = 1) -> None:
+        weights = read_model_file(folder / "model.bin")
+        self.device = device
+        self._model = ctranslate2.models.Whisper(
+            str(folder), device, compute_type=_COMPUTE_TYPE, intra_threads=threads
+        )
+        self._decoder = TreeDecoder(weights)
+        self._bands = weights["encoder/conv1/weight"].shape[1]
+        self._tokenizer = WhisperTokenizer(folder)
+        self._fitter = WordFitter(self._tokenizer)
+        task = ["en", "transcribe"] if self._model.is_multilingual else []
+        names = ["startoftranscript", *task, "notimestamps"]
+        self._start = [self._tokenizer.special(name) for name in names]
+        self._start_of_prompt = self._tokenizer.special("startofprev")
+        self._encodings: deque[_Encoding] = deque(maxlen=_CACHED_ENCODINGS)
+
+    def score(
+        self,
+        samples: Floats,
+        prompt: str,
+        sentences: Sequence[str],
+        window_seconds: Seconds | None = None,
+        spellings: Mapping[str, Sequence[str]] | None = None,
+    ) -> list[SentenceScore]:
+        _check(samples)
+        words = [[self._tokenizer.encode(f" {w}") for w in text.split()] for text in sentences]
+        tokens = [[token for word in sentence for token in word] for sentence in words]
+        if not tokens:
+            return []
+        if max(map(len, tokens)) > _TEXT_TOKENS:
+            raise WorkerError(f"Whisper cannot score a sentence of over {_TEXT_TOKENS} tokens.")
+        window = scoring_window(samples, window_seconds)
+        force = self._force_as_tree if self.device == "cpu" else self._force_as_batch
+        forced = force(self._encode(samples, window), self._prefix(prompt), tokens)
+        return [
+            self._sentence_score(text.split(), own, rows, spellings or {})
+            for text, own, rows in zip(sentences, words, forced, strict=True)
+        ]
+
+    def transcribe(
+        self,
+        samples: Floats,
+        prompt: str,
+        window_seconds: Seconds | None = None,
+        beam_size: int = 1,
+    ) -> WhisperTranscript:
+        _check(samples)
+        limit = _SPARE_TOKENS + math.ceil(_TOKENS_PER_SECOND * len(samples) / SAMPLE_RATE)
+        limit, prefix = min(limit, _TEXT_TOKENS), self._prefix(prompt)
+        for window in self._windows_to_try(samples, window_seconds):
+            (result,) = self._model.generate(
+                self._encode(samples, window).output,
+                [prefix],
+                beam_size=beam_size,
+                max_length=_max_length(prefix, limit),
+                length_penalty=1,  # With none, a beam search likes to stop at the first full stop.
+                return_scores=True,
+                return_no_speech_prob=True,
+            )
+            tokens = result.sequences_ids[0]
+            ended = len(tokens) < limit
+            if ended and not may_be_doubled(self._tokenizer.decode(tokens)):
+                break
+        cut = runaway_cut(tokens, ended)
+        return WhisperTranscript(
+            self._tokenizer.decode(tokens[:cut]).strip(),
+            result.scores[0] * len(tokens) / (len(tokens) + ended),
+            result.no_speech_prob,
+            runaway=not ended or cut is not None,
+        )
+
+    def _sentence_score(
+        self,
+        words: list[str],
+        tokens: list[list[int]],
+        distributions: list[Floats],
+        spellings: Mapping[str, Sequence[str]],
+    ) -> SentenceScore:
+        targets = [*(token for word in tokens for token in word), self._tokenizer.end_of_text]
+        *log_probs, end_log_prob = (
+            math.log(max(row[token], _LEAST_PROBABILITY))
+            for row, token in zip(distributions, targets, strict=True)
+        )
+        return SentenceScore(
+            tuple(log_probs),
+            tuple(index for index, word in enumerate(tokens) for _ in word),
+            end_log_prob,
+            self._fitter.word_fits(distributions, words, tokens, spellings),
+            self._fitter.end_fit(distributions[-1]),
+        )
+
+    def _windows_to_try(self, samples: Floats, asked_seconds: Seconds | None) -> list[Seconds]:
+        """A short window is what most often makes Whisper repeat itself, so longer ones follow."""
+        first = usual = transcription_window(samples)
+        if asked_seconds:
+            first = scoring_window(samples, asked_seconds)
+        elif cached := self._cached(samples):
+            first = max(encoding.window_seconds for encoding in cached)
+        return sorted({first, max(first, usual), LONGEST_SECONDS})
+
+    def _prefix(self, prompt: str) -> list[int]:
+        """The prompt stands before the start of the transcript, as the text that came before."""
+        previous = self._tokenizer.encode("".join(f" {word}" for word in prompt.split()))
+        if not previous:
+            return self._start
+        return [self._start_of_prompt, *previous[-_PROMPT_TOKENS:], *self._start]
+
+    def _cached(self, samples: Floats) -> list[_Encoding]:
+        return [each for each in self._encodings if np.array_equal(each.samples, samples)]
+
+    def _encode(self, samples: Floats, window_seconds: Seconds) -> _Encoding:
+        for encoding in self._cached(samples):
+            if encoding.window_seconds == window_seconds:
+                return encoding
+        features = log_mel(samples, self._bands, round(window_seconds * FRAMES_PER_SECOND))
+        output = self._model.encode(ctranslate2.StorageView.from_array(features[None]), to_cpu=True)
+        self._encodings.append(_Encoding(samples, window_seconds, output))
+        return self._encodings[-1]
+
+    def _force_as_tree(
+        self, encoding: _Encoding, prefix: list[int], sentences: list[list[int]]
+    ) -> list[list[Floats]]:
+        if encoding.sound_keys is None:
+            encoding.sound_keys = self._decoder.project_sound(_as_array(encoding.output)[0])
+        return self._decoder.distributions(encoding.sound_keys, prefix, sentences)
+
+    def _force_as_batch(
+        self, encoding: _Encoding, prefix: list[int], sentences: list[list[int]]
+    ) -> list[list[Floats]]:
+        """On a GPU, where repeated work costs little, make `generate` write out each sentence."""
+        outputs = np.repeat(_as_array(encoding.output), len(sentences), axis=0)
+        results = self._model.generate(
+            ctranslate2.StorageView.from_array(outputs),
+            [prefix + sentence for sentence in sentences],
+            beam_size=1,
+            max_length=_max_length(prefix, max(map(len, sentences)) + 1),
+            suppress_blank=False,
+            suppress_tokens=[],
+            return_logits_vocab=True,
+        )
+        return [
+            list(softmax(np.stack([_as_array(step).ravel() for step in steps])))
+            for sentence, result in zip(sentences, results, strict=True)
+            for steps in [result.logits[0][: len(sentence) + 1]]
+        ]
+
+
+def _check(samples: Floats) -> None:
+    seconds = len(samples) / SAMPLE_RATE
+    if seconds > LONGEST_SECONDS:
+        raise WorkerError(
+            f"Whisper hears at most {LONGEST_SECONDS:.0f} s at a time, and was given "
+            f"{seconds:.1f} s. Cut the sound at a pause."
+        )
+    if not np.isfinite(samples).all():
+        raise WorkerError("The sound has samples that are not numbers. Check the recording.")
+
+
+def _max_length(prefix: list[int], new_tokens: int) -> int:
+    """CTranslate2's limit counts all of the prefix but one token, and lets only half be new."""
+    return max(2 * new_tokens, len(prefix) - 1 + new_tokens)
+
+
+def _as_array(view: Any) -> Floats:
+    if view.device != "cpu":
+        view = view.to_device(ctranslate2.Device.cpu)
+    return np.array(view.to(ctranslate2.DataType.float32))

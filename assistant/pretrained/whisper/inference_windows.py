@@ -1,0 +1,24 @@
+"""How much sound, with silence after it, the encoder is given. docs/models.md has the figures."""
+
+import math
+
+from assistant.pretrained.whisper.results import LONGEST_SECONDS
+from assistant.support.units import SAMPLE_RATE, Floats, Seconds
+
+# The least windows, and the silence that must follow a longer clip.
+_SCORE_SECONDS, _SCORE_PADDING_SECONDS = 6.0, 1.0
+_TRANSCRIBE_SECONDS, _TRANSCRIBE_PADDING_SECONDS = 15.0, 5.0
+
+
+def scoring_window(samples: Floats, least_seconds: Seconds | None = None) -> Seconds:
+    return _window(samples, least_seconds or _SCORE_SECONDS, _SCORE_PADDING_SECONDS)
+
+
+def transcription_window(samples: Floats) -> Seconds:
+    return _window(samples, _TRANSCRIBE_SECONDS, _TRANSCRIBE_PADDING_SECONDS)
+
+
+def _window(samples: Floats, least_seconds: Seconds, padding_seconds: Seconds) -> Seconds:
+    """Whole seconds: CTranslate2 takes an encoding of 80 or 128 steps for a spectrogram."""
+    padded_seconds = len(samples) / SAMPLE_RATE + padding_seconds
+    return math.ceil(min(LONGEST_SECONDS, max(least_seconds, padded_seconds)))

@@ -1,0 +1,1 @@
+"""What Harken stores and learns about a speaker, and their pronunciation."""

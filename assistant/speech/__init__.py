@@ -1,0 +1,1 @@
+"""Harken's own recogniser: from samples to the N best sentences and their scores."""

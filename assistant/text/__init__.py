@@ -1,0 +1,1 @@
+"""Pure functions and values for text. Nothing here reads or writes."""

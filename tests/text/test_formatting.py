@@ -1,0 +1,73 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from assistant import written
+from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.wording.finding import find_words, other_spellings
+from assistant.recognition.sound_alikes import with_opening
+from assistant.text.joining import Surroundings, fit
+from assistant.text.transcript import Joint, Passage
+
+
+@pytest.mark.parametrize(
+    ("said", "text"),
+    [
+        ("hello comma world question mark", "hello, world?"),
+        ("one new paragraph two", "one\n\ntwo"),
+        ("a comma is a mark", "a comma is a mark"),
+        ("the trial period was long", "the trial period was long"),
+        ("snake case max retry count", "max_retry_count"),
+        ("camel case Get User Name", "getUserName"),
+        ("all caps to do", "TO DO"),
+        ("no spaces notes dot txt", "notes.txt"),
+        ("Nose Paces Green River", "greenriver"),
+        ("he said open quote no close quote", 'he said "no"'),
+    ],
+)
+def test_spoken_marks_and_formatters(said, text):
+    assert written(said) == text
+
+
+def joined(before, phrase, ending=".", joint=None, **facts):
+    insertion = fit(Passage(phrase).spoken(ending, joint), Surroundings(before, **facts))
+    return before[: len(before) - insertion.takes_back_stop] + insertion.text
+
+
+def test_phrases_join_with_the_right_space_and_case():
+    assert joined("", "buy milk") == "Buy milk."
+    assert joined("Buy milk.", "call mum") == "Buy milk. Call mum."
+    assert joined("We went to", "The market") == "We went to the market."
+    assert joined("On", "Monday I left") == "On Monday I left."
+    assert joined("", "We walked to the") == "We walked to the"
+
+
+def test_a_pause_in_mid_sentence_takes_back_the_automatic_stop():
+    goes_on = {"joint": Joint("", False), "has_automatic_stop": True}
+    assert joined("We walked.", "To the shop", **goes_on) == "We walked to the shop."
+    assert joined("We walked.", "comma", has_automatic_stop=True) == "We walked,"
+
+
+@given(st.text(min_size=1) | st.just("ls new line rm"), st.booleans())
+def test_a_terminal_never_gets_a_control_character(text, literally):
+    typed = fit(Passage(text), Surroundings(is_terminal=True), literally).text
+    assert not [c for c in typed if ord(c) < 32 or 127 <= ord(c) < 160]
+
+
+def test_words_are_found_by_sound_and_nearest_the_cursor():
+    text, lexicon = "Their house is by their barn.", Lexicon()
+    assert find_words(text, len(text), "there", lexicon) == (18, 23)
+    assert find_words(text, 6, "their house", lexicon) == (0, 11)
+    assert find_words(text, 0, "elephant", lexicon) is None
+    assert "there" in other_spellings("their", lexicon)
+
+
+@pytest.mark.parametrize(
+    ("heard", "opening", "mended"),
+    [
+        ("Dick Tate buy milk", "dictate", "dictate buy milk"),
+        ("Computer, bake a cake.", "computer set a", "Computer, bake a cake."),
+    ],
+)
+def test_an_opening_is_mended_only_where_it_sounds_the_same(heard, opening, mended):
+    assert with_opening(heard, tuple(opening.split()), Lexicon()) == mended
