@@ -64,7 +64,7 @@ IDIOMS: dict[Words, Words] = {
         line.strip().partition(":")
         for line in """
         right now: | right away: | at the moment: | go ahead: | go off: | starting now: | for now:
-        from now on: | if you can: | if you would: | if possible: | if you don't mind: | as well:
+        from now on: | if you can: | if you would: | if possible: | if you don't mind:
         would you mind: | do you mind: | make sure: | real quick: | let me know:tell me
         i want to know:tell me | i need to know:tell me | i'd like to know:tell me
         i would like to know:tell me | do you know:tell me | look up:tell me | set up:set
@@ -78,12 +78,9 @@ IDIOMS: dict[Words, Words] = {
         to the foreground: | to clipboard: | to the clipboard: | from clipboard:
         from the clipboard: | the selected text:the selection | the highlighted text:the selection
         of the screen: | back up:up | back down:down | what i just did:that | bring back:reopen
-        time of day:time | what hour is it:what time is it | how late is it:what time is it
-        add up:add | for both:for | go off after:for | go off in:for | put on an:set an
-        volume of the music:volume | skip over:skip | skip past:skip | what comes next:the next song
-        song after this one:next song | song after this:next song | are we on:is it | oops:
-        one instead:one | song instead:song | add an alarm:set an alarm | add alarms:set alarms
-        i just closed:closed | all the way: | shut down:close | hold on:
+        add up:add | go off in:for | skip over:skip | song after this one:next song | oops:
+        song after this:next song | song instead:song | add an alarm:set an alarm
+        all the way: | shut down:close | hold on:
         """.replace("\n", "|").split("|")
         if line.strip()
     )
