@@ -1,4 +1,4 @@
-"""python -m benchmarks [SUITE...] [--shared FOLDER] [--corpora FOLDER]"""
+"""python -m benchmarks [SUITE...] [--shared FOLDER] [--corpora FOLDER] [--half HALF]"""
 
 import argparse
 import os
@@ -14,6 +14,7 @@ from assistant import HarkenError
 def main() -> int:
     """Return 1 if any suite stopped. The suites after it are still run."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the `harken` command does
+    from assistant.training.corpora.halves import Half
     from benchmarks import (
         accelerator,
         accuracy,
@@ -77,13 +78,21 @@ def main() -> int:
     parser.add_argument("--corpora", type=Path, help="the unpacked corpora, with their manifests")
     parser.add_argument("--work", type=Path, default=Path("work"), help="for `fit-policy`")
     parser.add_argument("--light", action="store_true", help="leave out the pretrained models")
+    parser.add_argument(
+        "--half",
+        choices=[half.value for half in Half],
+        help="of each development set (default: reporting, but tuning for `fit-policy`)",
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.suite) - set(suites):
         parser.error(f"no suite {min(unknown)}; choose from {', '.join(suites)}")
-    data, status = Data(arguments.shared, arguments.corpora, arguments.work, arguments.light), 0
+    status = 0
     with tempfile.TemporaryDirectory() as home:
         os.environ["HARKEN_HOME"] = home  # default settings, and none of the user's grammars
         for name in arguments.suite:
+            half = Half(arguments.half or (Half.TUNING if name == "fit-policy" else Half.REPORTING))
+            data = Data(arguments.shared, arguments.corpora, arguments.work, arguments.light, half)
+            print(f"\n`{name}`, on the {half} half of each development set:", flush=True)
             try:
                 suites[name](data)
             except HarkenError as error:

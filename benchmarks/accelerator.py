@@ -72,4 +72,4 @@ def accelerator(data: Data) -> None:
     axes.set(xlabel="Processors", ylabel="Simulated seconds for a second of audio", yscale="log")
     axes.set_xticks([1, 5, 10, 15, 20])
     axes.legend()
-    save_picture(figure, Path("docs/accelerator.svg"))
+    save_picture(data, figure, Path("docs/accelerator.svg"))

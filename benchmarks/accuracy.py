@@ -15,7 +15,7 @@ from assistant.speaker.profiles.settings import Settings
 from assistant.speech.rescoring.scores import RANKING_TERMS
 from assistant.speech.search.phone_strings import edits
 from assistant.support.units import SAMPLE_RATE
-from benchmarks.data import NOISE_LEVELS_DB, Data, Take, word_loop
+from benchmarks.data import NOISE_LEVELS_DB, Data, Take
 from benchmarks.peer import PocketSphinx
 from benchmarks.scenes import NEAR_MISSES
 from benchmarks.scoring import header, percent, row, save_picture
@@ -78,7 +78,7 @@ def compare(data: Data, with_peer: bool = True) -> None:
     try:
         measure("Words", data.grammar("words"), data.corpus("words-dev"))
         spelled = data.corpus("spelled-dev")
-        measure("Spelled", word_loop(spelled), spelled, spelled=True)
+        measure("Spelled", data.word_loop("spelled-dev"), spelled, spelled=True)
     finally:
         print(f"\nResults with confidence above 0.9: {percent(sure)} of {len(sure)} are right.")
 
@@ -116,7 +116,7 @@ def methods(data: Data) -> None:
     spelled = data.corpus("spelled-dev")
     sets = [
         (data.grammar("orders"), data.noisy_orders()),
-        (word_loop(spelled), spelled),
+        (data.word_loop("spelled-dev"), spelled),
         (data.grammar("digits"), data.speech("digits")),
     ]
     header("Ranking", "Noisy orders", "Spelled words", "Digits", "All", "Removed")
@@ -207,4 +207,4 @@ def noise(data: Data) -> None:
         xlabel="Speech over kitchen noise (dB)", ylabel="Orders right (%)", xticks=NOISE_LEVELS_DB
     )
     axes.legend(loc="lower right")
-    save_picture(figure, Path("docs/noise.svg"))
+    save_picture(data, figure, Path("docs/noise.svg"))

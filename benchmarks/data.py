@@ -1,7 +1,7 @@
 """The test sets, and how their results are scored."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +14,9 @@ from assistant.language.lexicon.words import split_words
 from assistant.recognition.bundle import ModelBundle
 from assistant.support.manifest import Clip, read_manifest
 from assistant.support.units import Floats
+from assistant.training.corpora import halves
+from assistant.training.corpora.guard import refuse_reporting_clips
+from assistant.training.corpora.halves import Half
 
 NOISE_LEVELS_DB = tuple(range(6, 25, 3))
 _LOUDNESS_SAMPLES = 2048
@@ -38,8 +41,8 @@ class Take:
         return len(commands) == 1 and all(commands[0].slots.get(k) == v for k, v in wanted.items())
 
 
-def load(manifest: Path) -> list[Take]:
-    return [Take(clip, read_file(clip.path)) for clip in read_manifest(manifest)]
+def load(clips: Iterable[Clip]) -> list[Take]:
+    return [Take(clip, read_file(clip.path)) for clip in clips]
 
 
 def _loudest_energy(samples: Floats) -> float:
@@ -52,32 +55,37 @@ def levelled(samples: Floats) -> Floats:
     return samples / np.float32(_loudest_energy(samples) ** 0.5)
 
 
-def word_loop(takes: Sequence[Take]) -> Grammar:
-    words = sorted({word for take in takes for word in take.words})
-    return Grammar(f"start: word+ -> words\nword: {' | '.join(map(json.dumps, words))}")
-
-
 @dataclass
 class Data:
+    """It gives the suites one half of each development set, and never the other."""
+
     shared: Path
     unpacked: Path | None
     work: Path  # for what a long suite keeps, so that it can be resumed
     light: bool = False  # whether to leave out the pretrained models, as `--light` does
+    half: Half = Half.REPORTING
 
     def speech(self, name: str) -> list[Take]:
-        return load(self.shared / "speech" / name / "manifest.tsv")
+        return load(self._clips_of(self.shared / "speech" / name / "manifest.tsv"))
 
     def grammar(self, name: str) -> Grammar:
         path = "corpora/words.lark" if name == "words" else f"speech/{name}/grammar.lark"
         return Grammar.load(self.shared / path)
 
-    def manifest(self, name: str) -> Path:
-        if not self.unpacked:
-            raise HarkenError(f"{name}.tsv is needed: give the unpacked corpora with --corpora.")
-        return self.unpacked / f"{name}.tsv"
+    def word_loop(self, name: str) -> Grammar:
+        """Any sequence of a corpus's words. Both halves have the same grammar."""
+        clips = read_manifest(self._manifest(name))
+        words = sorted({word for clip in clips for word in split_words(clip.text)})
+        return Grammar(f"start: word+ -> words\nword: {' | '.join(map(json.dumps, words))}")
+
+    def clips(self, name: str) -> list[Clip]:
+        return self._clips_of(self._manifest(name))
 
     def corpus(self, name: str) -> list[Take]:
-        return load(self.manifest(name))
+        return load(self.clips(name))
+
+    def has_sentence(self, text: str) -> bool:
+        return halves.half_of_sentence(text) is self.half
 
     @cached_property
     def models(self) -> ModelBundle:
@@ -89,8 +97,8 @@ class Data:
 
     def noisy_orders(self, levels_db: Sequence[int] = NOISE_LEVELS_DB) -> list[Take]:
         """Each order with a random stretch of kitchen noise, at the levels in turn."""
-        kitchen, rng = read_file(self.shared / "speech/kitchen.flac"), np.random.default_rng(0)
-        noisy = []
+        kitchen = halves.stretch_in(self.half, read_file(self.shared / "speech/kitchen.flac"))
+        rng, noisy = np.random.default_rng(0), []
         for number, take in enumerate(self.orders):
             start = rng.integers(len(kitchen) - len(take.samples))
             noise = kitchen[start : start + len(take.samples)]
@@ -98,3 +106,16 @@ class Data:
             gain = (ratio / 10 ** (levels_db[number % len(levels_db)] / 10)) ** 0.5
             noisy.append(Take(take.clip, take.samples + np.float32(gain) * noise))
         return noisy
+
+    def _manifest(self, name: str) -> Path:
+        if not self.unpacked:
+            raise HarkenError(f"{name}.tsv is needed: give the unpacked corpora with --corpora.")
+        return self.unpacked / f"{name}.tsv"
+
+    def _clips_of(self, manifest: Path) -> list[Clip]:
+        if not halves.development_set(manifest):
+            refuse_reporting_clips([manifest])
+            return read_manifest(manifest)
+        if not (clips := halves.clips_in(self.half, read_manifest(manifest))):
+            raise HarkenError(f"{manifest} has no clip in the {self.half} half. Add more speakers.")
+        return clips

@@ -23,10 +23,10 @@ from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data, Take
 from benchmarks.latency import delay
 from benchmarks.scenes import Stage
-from benchmarks.scoring import header, row
+from benchmarks.scoring import header, print_misses, row
 from benchmarks.speed import resident_mb
 
-_EVERY_READ, _EVERY_ACCENT = 12, 4  # To keep a run to minutes.
+_EVERY_READ, _EVERY_ACCENT = 6, 2  # To keep a run to minutes.
 _TITLES = {"mr": "mister", "mrs": "missus", "dr": "doctor", "st": "saint"}
 
 
@@ -104,10 +104,11 @@ def accuracy(data: Data) -> None:
 
 def noise(data: Data) -> None:
     takes = data.corpus("household-dev")
-    header("Household sounds that gave text", "Text")
-    for take, text in zip(takes, _typed_for(data, takes), strict=True):
-        if text:
-            row(take.clip.path.name, text)
+    pairs = zip(takes, _typed_for(data, takes), strict=True)
+    misses = [f"{take.clip.path.name}:{text}" for take, text in pairs if text]
+    header("Household sounds", "Those that gave text")
+    row(len(takes), len(misses))
+    print_misses(data, misses)
 
 
 def speed(data: Data) -> None:

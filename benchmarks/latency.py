@@ -48,7 +48,7 @@ def latency(data: Data) -> None:
         if isinstance(event, Heard) and event.result.accepted:
             accepted.append(event.result)
 
-    takes = data.speech("digits")[::13][:_COMMANDS]
+    takes = data.speech("digits")[::7][:_COMMANDS]
     grammar = data.shared / "speech/digits/grammar.lark"
     delays: dict[bool, list[float]] = {False: [], True: []}
     options = Options(grammar, True, dry_run=True, light=data.light)

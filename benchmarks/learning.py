@@ -118,11 +118,11 @@ def _short_words(
 ) -> None:
     """Three words of `words-dev` at a time are learned from three speakers, and said by others."""
     by_word = _grouped(data.corpus("words-dev"), "text")
-    spare = [word for word, takes in by_word.items() if word not in commands and len(takes) > 40]
+    spare = [word for word, takes in by_word.items() if word not in commands and len(takes) > 12]
     right, let_in = [], []
     for learned in (spare[::2], spare[1::2]):
         spellings = dict(zip(_MEANINGLESS, learned, strict=False))
-        takes = {spelling: by_word[word][:40:14] for spelling, word in spellings.items()}
+        takes = {spelling: _three_of(by_word[word]) for spelling, word in spellings.items()}
         voice = _enrolled(data.models, takes, seconds, refused)
         recognizer = _recognizer(_any_of([*spellings, *sorted(commands)]), voice)
         for spelling, word in spellings.items():
@@ -132,6 +132,11 @@ def _short_words(
         others = [take for word in spare if word not in learned for take in by_word[word][:80]]
         let_in += _heard(recognizer, others + data.speech("names")[::3])
     row("Short words, other speakers", percent(right), "", percent(let_in))
+
+
+def _three_of(takes: list[Take]) -> list[Take]:
+    """They lie far apart in the manifest, so that their speakers differ."""
+    return takes[:: len(takes) // 3][:3]
 
 
 def from_use(data: Data) -> None:

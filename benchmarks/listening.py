@@ -18,12 +18,12 @@ from assistant.runtime.engine import Engine
 from assistant.runtime.offline import whole_repertoire
 from assistant.runtime.options import Options
 from assistant.skill_api.messages import Finished
-from assistant.support.manifest import Clip, read_manifest
+from assistant.support.manifest import Clip
 from assistant.support.messages.events import Event
 from assistant.support.units import SAMPLE_RATE, Floats
 from assistant.text.transcript import TextSpan
 from benchmarks.data import Data, Take, levelled
-from benchmarks.scoring import header, percent, row
+from benchmarks.scoring import header, percent, print_misses, row
 
 _UNHEARD_VOICES = ("slt", "rms", "awb", "kal16")  # flite's; training uses only espeak-ng
 
@@ -122,22 +122,17 @@ def _amid(behind: Floats, takes: list[Take], grammar: Path | None) -> str:
 
 def talk(data: Data) -> None:
     """False commands in hours of plain talk, with the built-in grammars."""
-    header("Plain talk", "Hours", "False commands", "An hour", "Questions", "Heard as")
-    clips = read_manifest(data.manifest("talk-dev"))
+    header("Plain talk", "Hours", "False commands", "An hour", "Questions")
+    clips, misses = data.clips("talk-dev"), []
     for name, awake in (("Awake", True), ("Asleep", False)):
         results, hours = listen((read_file(clip.path) for clip in clips), awake, light=data.light)
         false = [result.text for result in results if result.accepted]
         asked = sum(
             (r.reason or "").startswith(("it could be", "it was too unclear")) for r in results
         )
-        row(
-            name,
-            f"{hours:.1f}",
-            len(false),
-            f"{len(false) / hours:.2f}",
-            asked * awake,
-            "; ".join(false),
-        )
+        row(name, f"{hours:.1f}", len(false), f"{len(false) / hours:.2f}", asked * awake)
+        misses += [f"{name}: heard as {text}" for text in false]
+    print_misses(data, misses)
 
 
 def synthetic_commands(repertoire: Repertoire, count: int, seed: int) -> list[Take]:

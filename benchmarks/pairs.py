@@ -16,7 +16,6 @@ from assistant.language.lexicon.words import split_words
 from assistant.speaker.pronunciation.assessment import Examiner
 from assistant.speaker.pronunciation.lessons import MINIMAL_PAIRS
 from assistant.speaker.pronunciation.minimal_pairs import MinimalPairs
-from assistant.support.manifest import read_manifest
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data
 from benchmarks.scoring import header, percent, row
@@ -49,14 +48,14 @@ def _readings_of(pairs: Sequence[tuple[str, ...]]) -> Iterator[Trial]:
 
 
 def trial_sets(data: Data) -> dict[str, list[Trial]]:
-    rng, read = random.Random(0), read_manifest(data.manifest("read-dev"))
+    rng, read = random.Random(0), data.clips("read-dev")
     vocabulary = sorted({word for clip in read for word in split_words(clip.text)})
     partners, others = MinimalPairs(vocabulary), list[tuple[str, ...]]()
     while len(others) < _OTHER_PAIRS:
         if swap := partners.swap([word := rng.choice(vocabulary)], rng):
             others.append((word, swap[1]))
     real = []
-    for clip in read_manifest(data.manifest("words-dev"))[::7]:
+    for clip in data.clips("words-dev")[::7]:
         if swap := partners.swap([clip.text], rng):
             samples = read_file(clip.path)
             real += [Trial(samples, (clip.text,), (asked,)) for asked in (clip.text, swap[1])]

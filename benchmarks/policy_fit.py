@@ -1,7 +1,8 @@
 """Fits the acceptance policy's weights, with Whisper and without, and prints them as TOML.
 
 Commands and other sound go through the listener. Each of the N best is measured and labelled right
-or wrong, and a logistic regression is fitted to the winners. The measurements are kept in `--work`.
+or wrong, and a logistic regression is fitted to the winners. It hears only the tuning half of each
+development set. The measurements are kept in `--work`, under a digest of what was heard.
 """
 
 import json
@@ -9,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 
 from assistant import Grammar, HarkenError, Recognizer, Result
-from assistant.audio.files import read_file
 from assistant.language.grammar.repertoire import Repertoire
 from assistant.pretrained.choice import choose_whisper
 from assistant.pretrained.whisper.client import WhisperWorker
@@ -22,9 +22,10 @@ from assistant.recognition.segmenter import Segmenter
 from assistant.recognition.stretches import StretchChecks
 from assistant.recognition.whisper_judge import WhisperJudge
 from assistant.runtime.offline import whole_repertoire
-from assistant.support.manifest import read_manifest
+from assistant.training.cache import content_key
+from assistant.training.corpora.halves import Half
 from benchmarks import scenes
-from benchmarks.data import Data, Take, word_loop
+from benchmarks.data import Data, Take, load
 from benchmarks.listening import synthetic_commands
 from benchmarks.regression import Observation, print_fit
 from benchmarks.scenes import CONDITIONS, Scene, Stage
@@ -45,36 +46,29 @@ def _of(grammar: Grammar | str) -> Callable[[], Repertoire]:
 
 
 def _sets(data: Data) -> Iterator[FitSet]:
-    """Even-numbered takes of the larger sets are used here, and the odd ones for the figures."""
-
-    def some(name: str, chosen: slice) -> list[Take]:
-        clips = read_manifest(data.manifest(name))[chosen]
-        return [Take(clip, read_file(clip.path)) for clip in clips]
-
     def built_in() -> Repertoire:
         return whole_repertoire(print)
 
-    words, spoken = data.grammar("words"), some("words-dev", slice(0, None, 2))
+    words, spoken = data.grammar("words"), data.corpus("words-dev")
     synthetic = synthetic_commands(built_in(), 160, seed=1)
     for at, condition in enumerate(CONDITIONS):
         yield FitSet("words", condition, _of(words), spoken[at::4])
-        yield FitSet("orders", condition, _of(data.grammar("orders")), data.orders[at::4])
+        yield FitSet("orders", condition, _of(data.grammar("orders")), data.orders[at % 2 :: 2])
         yield FitSet("synthetic", condition, built_in, synthetic[at::4])
-    for number, (text, takes) in enumerate(scenes.orders_lacking_a_word(data, data.orders[::2])):
+    for number, (text, takes) in enumerate(scenes.orders_lacking_a_word(data, data.orders)):
         yield FitSet("wrong word", CONDITIONS[number % 2], _of(text), takes)
-    read = scenes.short_sentences(data)[::2]
+    read = scenes.short_sentences(data)
     choices = _of(scenes.sentences_with_a_choice(read, lambda number: number % 2 == 0))
     yield FitSet("sentences", "quiet", choices, read)
     commands = [take for take in spoken if words.interpret(take.words)]
     yield FitSet("near misses", "quiet", _of(scenes.NEAR_MISSES), commands[::8])
     digits = data.speech("digits")
-    yield FitSet("digits", "quiet", _of(data.grammar("digits")), digits[::7])
-    yield FitSet("near misses", "quiet", _of(words), digits[3::14])
-    spelled = data.corpus("spelled-dev")
-    yield FitSet("spelled", "quiet", _of(word_loop(spelled)), spelled[::2])
-    yield FitSet("talk", "quiet", built_in, some("talk-train", slice(0, None, 20)))
+    yield FitSet("digits", "quiet", _of(data.grammar("digits")), digits[::4])
+    yield FitSet("near misses", "quiet", _of(words), digits[3::7])
+    yield FitSet("spelled", "quiet", _of(data.word_loop("spelled-dev")), data.corpus("spelled-dev"))
+    yield FitSet("talk", "quiet", built_in, load(data.clips("talk-train")[::20]))
     yield FitSet("talk", "quiet", built_in, spoken[::8])
-    yield FitSet("household", "quiet", built_in, some("household-train", slice(0, None, 3)))
+    yield FitSet("household", "quiet", built_in, load(data.clips("household-train")[::3]))
 
 
 class _Observer(Recognizer):
@@ -120,25 +114,37 @@ class _Observer(Recognizer):
 
 
 def fit_policy(data: Data) -> None:
+    if data.half is not Half.TUNING:
+        raise HarkenError("The reporting half is kept for the figures. Fit with --half tuning.")
     if not (choice := choose_whisper("base")):
         raise HarkenError("The fit needs whisper-base. Run 'harken models install'.")
     models, stage = ModelBundle.load(), Stage(data)
     folder = data.work / f"policy-{models.checksum('acoustic')}-{models.checksum('rescoring')}"
     folder.mkdir(parents=True, exist_ok=True)
+    paths = []
     with WhisperWorker(choice) as worker:
         judge = WhisperJudge(worker, models.policy_numbers, print)
-        for number, each in enumerate(_sets(data)):
-            if (path := folder / f"{number:02}.json").exists():
+        for each in _sets(data):
+            repertoire, scene = each.repertoire(), stage.scene(each.takes, each.condition)
+            paths.append(path := folder / f"{_digest(each, scene, repertoire)}.json")
+            if path.exists():
                 continue
-            observer = _Observer(each.repertoire(), judge, models)
-            observer.scene = scene = stage.scene(each.takes, each.condition)
+            observer = _Observer(repertoire, judge, models)
+            observer.scene = scene
             listener = Listener(observer)
             for block in scene.blocks():
                 list(listener.push(block))
             meant = [_is_command(take, observer.repertoire) for take in each.takes]
             document = {"kind": each.kind, "condition": each.condition, "is_command": meant}
             path.write_text(json.dumps(document | {"utterances": observer.rows}))
-    print_fit([json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))])
+    print_fit([json.loads(path.read_text()) for path in paths])
+
+
+def _digest(each: FitSet, scene: Scene, repertoire: Repertoire) -> str:
+    """It changes with the sound, its labels and the grammars' words."""
+    labels = (f"{take.clip.text}\t{take.clip.columns.get('slots')}" for take in each.takes)
+    words = sorted(repertoire.graph.words())
+    return content_key([each.kind, each.condition, scene.sound.tobytes(), *labels, *words])
 
 
 def _is_command(take: Take, repertoire: Repertoire) -> bool:

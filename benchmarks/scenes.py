@@ -11,10 +11,9 @@ from scipy.signal import fftconvolve
 
 from assistant import Result
 from assistant.audio.files import read_file
-from assistant.support.manifest import read_manifest
 from assistant.support.units import SAMPLE_RATE, Floats
-from assistant.training.rooms import load_rooms
-from benchmarks.data import Data, Take, levelled
+from assistant.training.rooms import read_room
+from benchmarks.data import Data, Take, levelled, load
 
 CONDITIONS = ("quiet", "room", "talker", "music")
 _BEHIND_DB = 12
@@ -77,7 +76,7 @@ class Stage:
 
     @cached_property
     def music(self) -> Floats:
-        tracks = (read_file(clip.path) for clip in read_manifest(self._data.manifest("music-dev")))
+        tracks = (read_file(clip.path) for clip in self._data.clips("music-dev"))
         middles = (track[len(track) // 3 :][: _MUSIC_SECONDS * SAMPLE_RATE] for track in tracks)
         return np.concatenate(list(map(levelled, middles)))
 
@@ -87,7 +86,7 @@ class Stage:
 
     @cached_property
     def _rooms(self) -> list[Floats]:
-        return load_rooms(self._data.manifest("rooms-dev"))
+        return [read_room(clip.path) for clip in self._data.clips("rooms-dev")]
 
 
 def _at_least_a_frame(samples: Floats) -> Floats:
@@ -124,6 +123,5 @@ def sentences_with_a_choice(takes: Sequence[Take], holds: Callable[[int], bool])
 
 
 def short_sentences(data: Data) -> list[Take]:
-    clips = [c for c in read_manifest(data.manifest("read-dev")) if 3 <= len(c.text.split()) <= 12]
-    takes = (Take(clip, read_file(clip.path)) for clip in clips)
+    takes = load(clip for clip in data.clips("read-dev") if 3 <= len(clip.text.split()) <= 12)
     return [take for take in takes if max(map(len, take.words)) > 3]

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from assistant.training.corpora.halves import Half
+from benchmarks.data import Data
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -23,10 +26,18 @@ def header(*cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
-def save_picture(figure: "Figure", path: Path) -> None:
-    """The same figures give the same file."""
+def print_misses(data: Data, misses: Iterable[str]) -> None:
+    """Whoever reads a single miss tunes on it, so the reporting half gives only totals."""
+    if data.half is Half.TUNING:
+        print("", *misses, sep="\n", flush=True)
+
+
+def save_picture(data: Data, figure: "Figure", path: Path) -> None:
+    """Only the reporting half is drawn for the manual. The same figures give the same file."""
     from matplotlib import rc_context
 
+    if data.half is not Half.REPORTING:
+        return
     path.parent.mkdir(exist_ok=True)
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "harken"}):
         figure.savefig(path, metadata={"Date": None, "Creator": None})

@@ -2,11 +2,11 @@
 
     python -m benchmarks.whisper_costs WORDS.tsv [MODEL]
 
-The table has the columns `path` and `text`, and a one-word recording in each row. Times are the
-median CPU time in milliseconds, with the wall time in brackets.
+The table has the columns `path` and `text`, and a one-word recording in each row. Only its tuning
+half is heard, since the window is chosen by the result. Times are the median CPU time in
+milliseconds, with the wall time in brackets.
 """
 
-import csv
 import random
 import sys
 import time
@@ -25,7 +25,9 @@ from assistant.pretrained.whisper.log_mel import FRAMES_PER_SECOND, log_mel
 from assistant.pretrained.whisper.model_file import read_model_file
 from assistant.pretrained.whisper.tokenizer import WhisperTokenizer
 from assistant.pretrained.whisper.tree_decoder import TreeDecoder
+from assistant.support.manifest import read_manifest
 from assistant.support.units import Floats
+from assistant.training.corpora.halves import Half, clips_in
 
 CLIPS, REPEATS = 40, 3
 WINDOWS_SECONDS = (2, 4, 6, 8, 10)
@@ -102,11 +104,10 @@ def main(table: str, setting: str = "base") -> None:
     choice = choose_whisper(setting)
     if choice is None:
         sys.exit("Name a Whisper model that is installed.")
-    with open(table, encoding="utf-8") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
-    words = sorted({f"{row['text'].capitalize()}." for row in rows})
+    rows = clips_in(Half.TUNING, read_manifest(Path(table)))
+    words = sorted({f"{row.text.capitalize()}." for row in rows})
     clips = [
-        (read_file(Path(table).parent / row["path"]), f"{row['text'].capitalize()}.")
+        (read_file(row.path), f"{row.text.capitalize()}.")
         for row in random.Random(0).sample(rows, min(CLIPS, len(rows)))
     ]
     bands = read_model_file(choice.folder / "model.bin")["encoder/conv1/weight"].shape[1]

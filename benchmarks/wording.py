@@ -20,7 +20,7 @@ from assistant.support.messages.requests import TypeText
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data
 from benchmarks.requests import INTENTS, Outcome, Request, read_requests
-from benchmarks.scoring import header, percent, row
+from benchmarks.scoring import header, percent, print_misses, row
 
 _VOICES = ("slt", "rms", "awb")  # Flite's, which no training has used.
 
@@ -67,8 +67,13 @@ def _report(name: str, requests: Sequence[Request], results: Sequence[Result]) -
     row(f"{len(requests)} {name}", percent(good), *shares)
 
 
-def typed(data: Data, name: str = "requests-dev") -> None:
-    requests = read_requests(data.shared / f"wording/{name}.tsv")
+def _requests(data: Data) -> list[Request]:
+    requests = read_requests(data.shared / "wording/requests-dev.tsv")
+    return [request for request in requests if data.has_sentence(request.text)]
+
+
+def typed(data: Data) -> None:
+    requests = _requests(data)
     ours = [request for request in requests if request.label in INTENTS]
     with closing(_Assistant(data.light)) as assistant:
         results = {
@@ -83,15 +88,17 @@ def typed(data: Data, name: str = "requests-dev") -> None:
     header("Typed", "Acted on", "Offered a command")
     offers = percent(bool(result.suggested) for result in others)
     row(f"{len(others)} unrelated", percent(result.accepted for result in others), offers)
-    for request, result in results.items():
-        if request.outcome(result) is Outcome.WRONG:
-            print(f"Wrong: {request.text} -> {'; '.join(map(str, result.commands))}")
+    misses = (
+        f"Wrong: {request.text} -> {'; '.join(map(str, result.commands))}"
+        for request, result in results.items()
+        if request.outcome(result) is Outcome.WRONG
+    )
+    print_misses(data, misses)
 
 
 def spoken(data: Data) -> None:
-    """Every second request, after the name and while asleep, in synthetic voices."""
-    requests = read_requests(data.shared / "wording/requests-dev.tsv")
-    ours = [request for request in requests if request.label in INTENTS][::2]
+    """Each request after the name and while asleep, in synthetic voices."""
+    ours = [request for request in _requests(data) if request.label in INTENTS]
     with closing(_Assistant(data.light)) as assistant:
         assistant.engine.load_recognizer()
         heard = list(map(assistant.hear, _spoken([f"computer, {r.text}" for r in ours])))
@@ -117,6 +124,8 @@ def desktop(data: Data) -> None:
         for app in ("terminal", "editor", "browser"):  # The pretend desktop's own.
             assistant.ask(f"open {app}")
         for line in csv.DictReader(file, delimiter="\t"):
+            if not data.has_sentence(line["text"]):
+                continue
             assistant.ask(f"switch to {line['app']}")
             wanted = assistant.ask(line["command"])
             assistant.ask(f"switch to {line['app']}")
@@ -128,7 +137,7 @@ def desktop(data: Data) -> None:
     header("Desktop wordings", "Done or rightly offered", "Done unasked", "Wrong actions")
     done, wrong = (ok and acted for ok, acted in outcomes), (acted > ok for ok, acted in outcomes)
     row(len(outcomes), percent(ok for ok, _ in outcomes), percent(done), percent(wrong))
-    print("\n".join(f"Missed: {text}" for text in missed))
+    print_misses(data, (f"Missed: {text}" for text in missed))
 
 
 def _effect(command: object) -> str:

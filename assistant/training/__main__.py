@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from assistant.support.errors import HarkenError
+from assistant.training.corpora.guard import refuse_reporting_clips, write_tuning_half
 
 RECIPES = (
     "letter-to-sound",
@@ -20,6 +21,7 @@ RECIPES = (
     "gate",
     "rescoring",
     "phonetics",
+    "tuning-half",
 )
 _SOUNDS = {
     "noise": "noise",
@@ -66,6 +68,16 @@ def _arguments() -> argparse.Namespace:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    if arguments.recipe == "tuning-half":
+        for manifest in arguments.manifests:
+            print(write_tuning_half(manifest, arguments.work))
+        return
+    sounds = _given(arguments, *_SOUNDS)
+    refuse_reporting_clips([*arguments.manifests, *sounds.values()])
+    _train(arguments)
+
+
+def _train(arguments: argparse.Namespace) -> None:
     if not find_spec("torch"):
         raise HarkenError("Training needs torch. Install Harken with its 'train' extra.")
     from assistant.language.lexicon.lexicon import Lexicon

@@ -23,7 +23,11 @@ _FFT_STEP = 16384  # sizes are multiples of this, so that few FFT plans are made
 
 def load_rooms(manifest: Path) -> list[Floats]:
     """The responses that a manifest lists: audio files, or the Aachen database's .mat files."""
-    return [_from_direct_sound(_read(clip.path), clip.path) for clip in read_manifest(manifest)]
+    return [read_room(clip.path) for clip in read_manifest(manifest)]
+
+
+def read_room(path: Path) -> Floats:
+    return _from_direct_sound(_read(path), path)
 
 
 def _read(path: Path) -> Floats:

@@ -12,6 +12,7 @@ from pathlib import Path
 from assistant.support.errors import HarkenError
 from assistant.support.manifest import Clip, read_manifest
 from assistant.support.textfiles import MAX_TEXT_BYTES, write_atomically
+from assistant.training.corpora.halves import SET_COLUMN, development_set
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +54,10 @@ def choose(clips: Iterable[Clip], count: int) -> list[Clip]:
 
 
 def write_manifest(path: Path, clips: Sequence[Clip]) -> None:
-    """The audio stays where it is. Columns that are empty throughout are left out."""
+    """The audio stays where it is. Columns that are empty throughout are left out.
+
+    Each row of a development set names the set, so that a copy of the row is known for one.
+    """
     present = [clip for clip in clips if clip.path.is_file()]
     if not present:
         example = f", such as {clips[0].path}," if clips else ""
@@ -62,9 +66,11 @@ def write_manifest(path: Path, clips: Sequence[Clip]) -> None:
         example = str(next(clip.path for clip in clips if not clip.path.is_file()))
         log.warning("%s leaves out %d missing recordings, such as %s", path, missing, example)
     folder = path.parent.resolve()
+    mark = {SET_COLUMN: own_set} if (own_set := development_set(path)) else {}
     rows = [
         {"path": _relative(clip.path, folder), "speaker": clip.speaker, "text": clip.text}
         | {name: cell for name, cell in clip.columns.items() if name != "path"}
+        | mark
         for clip in present
     ]
     names = list(dict.fromkeys(name for row in rows for name, cell in row.items() if cell))
