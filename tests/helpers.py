@@ -32,6 +32,11 @@ HARKEN = [sys.executable, "-m", "assistant"]
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
 
 
+def known_failure(reason, strict=True):
+    """A hard case that Harken still gets wrong. Only one that depends on rounding is not strict."""
+    return pytest.mark.xfail(reason=reason, strict=strict, raises=AssertionError)
+
+
 @cache
 def speak(text, voice="slt"):
     """flite's voices were not used in training."""
@@ -69,6 +74,12 @@ def harken(*arguments, stdin=b""):
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def whisper_workers(parent):
+    """The process ids of the Whisper workers that a process has started."""
+    search = ["pgrep", "-P", str(parent), "-f", "whisper.worker"]
+    return set(map(int, subprocess.run(search, capture_output=True).stdout.split()))
 
 
 def json_lines(done):

@@ -38,12 +38,14 @@ def test_a_missing_slot_is_asked_for_and_only_answers_are_heard(chat):
 
 @pytest.mark.parametrize("ending", ["cancel", "never mind", "go to sleep"])
 def test_a_question_can_be_left(chat, ending):
-    chat.say("set a timer", ending)
+    assert chat.say("set a timer") == "For how long?"
+    chat.say(ending)
+    assert not chat.of(Status)[-1].question
     assert chat.say("how much time is left") == "There is no timer."
 
 
 def test_an_unanswered_confirmation_does_nothing(chat):
-    chat.say("open browser", "close it")
+    assert chat.say("open browser", "close it") == "Close firefox?"
     assert chat.hear(16, "yes") == []
     assert "close firefox" not in chat.actions
 
@@ -159,7 +161,8 @@ def test_saying_a_doubted_step_again_does_it_once():
     chat.say("show the grid")
     chat.hear_unsurely(("nine", 0.45))
     assert chat.say("nine") == ""
-    assert chat.actions[-1] == "show the grid over (1280, 720, 640, 360)"
+    grids = [a.removeprefix("show the grid over ") for a in chat.actions if "the grid" in a]
+    assert grids == ["(0, 0, 1920, 1080)", "(1280, 720, 640, 360)"]
 
 
 def test_a_doubted_step_of_a_macro_is_not_dropped_in_silence():

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import Chat, speak, write
+from helpers import Chat, known_failure, speak, until, write
 
 from assistant.skill_api.messages import Heard
 from assistant.support.messages.events import Mode, Status
@@ -67,12 +67,19 @@ def test_after_a_click_the_cursor_is_unknown_and_nothing_is_changed(editor):
 def test_a_terminal_gets_no_enter(chat):
     chat.say("open terminal", "dictate ls new line rm")
     assert on_screen(chat) == "ls rm"
+    assert not [action for action in chat.actions if action.startswith("press")]
 
 
-def test_dictated_text_is_not_stored(home):
+@pytest.mark.slow
+def test_dictated_text_is_not_stored(x11, tmp_path):
     chat = Chat(dry_run=False)
-    chat.say("start dictating", "a secret zeppelin", "stop dictating")
-    assert not [f for f in home.rglob("*") if f.is_file() and b"zeppelin" in f.read_bytes()]
+    chat.say("open terminal", "start dictating", "a secret zeppelin", "stop dictating")
+    chat.say("press enter", "remind me in an hour to feed the walrus")
+    assert until(lambda: x11.exists() and x11.read_text()) == "a secret zeppelin\n"
+    chat.engine.close()
+    files = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    assert [path.name for path in files if b"walrus" in files[path]] == ["timers.json"]
+    assert [path for path in files if b"zeppelin" in files[path]] == [x11]
 
 
 def test_without_a_model_it_says_how_to_get_one(empty_cache):
@@ -104,13 +111,15 @@ def test_speech_is_typed_in_order_and_noise_is_not(whisper_tiny):
 
 
 @pytest.mark.slow
-def test_talk_with_no_pause_is_cut_with_no_word_lost_or_doubled(whisper_tiny):
+def test_talk_with_no_pause_is_cut_with_no_word_lost_or_doubled(request, whisper_tiny):
     chat = Chat(dictate=True)
     things = "river garden window mountain kitchen doctor village forest station".split()
     verbs = "walked ran drove went came looked waved pointed hurried".split()
     clauses = map("the children {} very slowly to the old {}".format, verbs, things)
     chat.hear(speak(" and then after that ".join(clauses), "rms"))
+    chat.engine.close()
     typed = re.findall(r"\w+", on_screen(chat).lower())
     assert len(chat.of(Heard)) > 1
     assert [typed.count(word) for word in ("children", "slowly", "old", "that")] == [9, 9, 9, 8]
-    chat.engine.close()
+    request.applymarker(known_failure('whisper-tiny writes "first" for "forest"', strict=False))
+    assert [word for word in typed if word in things] == things

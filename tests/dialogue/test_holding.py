@@ -190,6 +190,9 @@ def test_a_phrase_stays_with_the_kind_of_place_that_it_began_in(editor):
 
 
 def test_a_doubt_in_a_password_field_is_not_read_out(editor):
+    editor.say("start listening")
+    assert editor.hear_unsurely(("spell alpha zulu", 0.4)) == ["Did you mean spell alpha zulu?"]
+    editor.say("no")
     editor.place = Place.PASSWORD
     editor.look()
     editor.hear_unsurely(("spell quebec zulu", 0.4))

@@ -1,7 +1,7 @@
 """Requests as people word them."""
 
 import pytest
-from helpers import Chat, write
+from helpers import Chat, known_failure, write
 
 from assistant.support.messages.events import Countdowns
 
@@ -34,11 +34,12 @@ def test_courtesy_is_heard_after_the_name():
         ("what's the time over in tokyo right now", "what time is it in tokyo"),
     ],
 )
-def test_a_harmless_request_that_its_words_bear_out_is_done(chat, loose, plain):
+def test_a_harmless_request_with_one_clear_meaning_is_done(chat, loose, plain):
     chat.say(plain)
     wanted = shown(chat.result.commands)
-    chat.say(loose)
-    assert shown(chat.result.commands or chat.result.suggested) == wanted
+    reply = chat.say(loose)
+    assert (chat.result.accepted, shown(chat.result.commands)) == (True, wanted)
+    assert reply.startswith(("Timer set", "It is"))
 
 
 @pytest.mark.parametrize(
@@ -53,7 +54,14 @@ def test_a_harmless_request_that_its_words_bear_out_is_done(chat, loose, plain):
 )
 def test_words_that_change_the_meaning_are_never_dropped(chat, text):
     chat.say(text)
-    assert not chat.result.accepted
+    assert (chat.result.accepted, shown(chat.result.suggested)) == (False, "")
+
+
+@known_failure('"next" counts as a synonym of "skip", so the alarm is skipped unasked')
+@pytest.mark.parametrize("text", ["give me my next alarm", "change my next alarm"])
+def test_naming_the_next_alarm_does_not_skip_it(chat, text):
+    chat.say(text)
+    assert "skip_alarm" not in shown(chat.result.commands)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +106,7 @@ def test_only_speech_to_harken_is_matched_loosely(whisper_tiny):
     assert chat.hear(request) == []
     assert not chat.result.suggested
     chat.hear(2, f"computer, {request}")
-    assert shown(chat.result.commands or chat.result.suggested) == "tell_time"
+    assert shown(chat.result.suggested) == "tell_time"
     assert "time" in chat.result.heard
     chat.engine.close()
 

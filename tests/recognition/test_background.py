@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import REAL_SPEECH, real_go_forward, room, speak
+from helpers import REAL_SPEECH, known_failure, real_go_forward, room, speak
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -60,12 +60,16 @@ def test_each_command_is_acted_on_without_waiting_for_the_talk_to_end():
     texts, times = zip(*acted_on(over_talk(-24, 3.0, command, 3.0, command, 5.0)), strict=True)
     assert texts == ("go forward ten meters",) * 2
     ends = np.array([5.15, 8.15 + len(command) / 16000])
-    assert (times - ends).max() < 1.6
+    assert (times - ends).max() < 1.3
 
 
-def test_a_sentence_that_ends_as_softly_as_the_talk_is_not_cut_short():
+@pytest.mark.parametrize(
+    "ending_db",
+    [-20, pytest.param(-22, marks=known_failure("the first half of the command is acted on"))],
+)
+def test_a_sentence_that_ends_as_softly_as_the_talk_is_not_cut_short(ending_db):
     loud, soft = trimmed(speak("go forward ten meters")), trimmed(speak("and come back again"))
-    sound = room(reading(-20)[:48000], at(0, loud), 0.1, at(-20, soft), 2.0)
+    sound = room(reading(-20)[:48000], at(0, loud), 0.1, at(ending_db, soft), 2.0)
     assert "go forward ten meters" not in [text for text, _ in acted_on(sound)]
 
 

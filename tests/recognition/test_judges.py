@@ -6,7 +6,7 @@ from concurrent.futures import Future
 
 import numpy as np
 import pytest
-from helpers import room
+from helpers import known_failure, room
 from utterances import MODELS, ROBOT
 
 from assistant import Grammar, Recognizer, Result
@@ -16,6 +16,10 @@ from assistant.recognition.policy import Opinion
 from assistant.recognition.results import Term
 
 DOUBT = Term("the stand-in heard something else", -30.0)
+ASKED_EARLY = known_failure(
+    "a judge is asked in the pause, and the utterance's end may then move by a frame or two",
+    strict=False,
+)
 
 
 class StandIn:
@@ -96,7 +100,7 @@ def test_listening_goes_on_and_results_come_in_order():
     assert not listener.waiting
 
 
-def test_after_the_deadline_harkens_own_verdict_stands():
+def test_after_the_deadline_harkens_own_verdict_stands(request):
     class Stuck(StandIn):
         def ask(self, request):
             (future := super().ask(request)).set_running_or_notify_cancel()
@@ -107,6 +111,8 @@ def test_after_the_deadline_harkens_own_verdict_stands():
     assert woken.wait(30)
     (result,), own = (*heard, *listener.poll()), judge.requests[-1].own_result
     assert (result.accepted, result.commands) == (True, own.commands)
+    request.applymarker(ASKED_EARLY)
+    assert result == own
 
 
 @pytest.mark.parametrize("fault", ["skips", "raises", "fails", "gives no number"])
@@ -164,7 +170,7 @@ def test_a_waiting_utterance_is_heard_again_if_the_one_before_changes_what_may_b
     assert [result.accepted for result in ready] == [False]
 
 
-def test_the_judge_and_the_caller_get_the_exact_samples():
+def test_the_judge_and_the_caller_get_the_exact_samples(request):
     _, listener, _ = live(judge := StandIn())
     sound = room(50, "stop", 1)
     results(listener, sound)
@@ -173,9 +179,11 @@ def test_the_judge_and_the_caller_get_the_exact_samples():
     wanted = sound[round((result.start - 0.25) * 16000) : round((result.end + 0.25) * 16000)]
     assert result.start == pytest.approx(50.2, abs=0.2)
     np.testing.assert_array_equal(listener.samples_of(result), wanted)
-    judged = judge.requests[-1].samples  # It is asked in the pause, before the end is settled.
+    judged = judge.requests[-1].samples
     assert len(wanted) - len(judged) in range(800)
     np.testing.assert_array_equal(judged, wanted[: len(judged)])
+    request.applymarker(ASKED_EARLY)
+    assert len(judged) == len(wanted)
 
 
 def test_sound_with_no_speech_never_reaches_a_judge():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 import soxr
-from helpers import REAL_SPEECH, SHARED, needs_shared, real_go_forward, room, speak
+from helpers import REAL_SPEECH, SHARED, known_failure, needs_shared, real_go_forward, room, speak
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from utterances import FORWARD, ROBOT, listen
@@ -36,7 +36,15 @@ def test_real_talk_is_refused(rescore):
     assert not [file for file in files if recognizer.recognize(file).accepted]
 
 
-@pytest.mark.parametrize("text", ["go forward", "go forward ten miles", "please don't stop"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "go forward",
+        "go forward ten miles",
+        "please don't stop",
+        pytest.param("shop", marks=known_failure('in this voice it is accepted as "stop"')),
+    ],
+)
 def test_near_misses_are_refused(recognizer, text):
     result = recognizer.recognize(room(0.3, text, 0.3))
     assert (result.accepted, result.commands, bool(result.reason)) == (False, (), True)

@@ -28,7 +28,7 @@ def hear_with_taught_name(request):
 
 @pytest.mark.parametrize("text", ["send the report to benjamin tomorrow", "call benjamin now"])
 def test_a_sentence_with_a_taught_word_is_accepted(hear_with_taught_name, text):
-    assert hear_with_taught_name(text).confidence > 0.9
+    assert hear_with_taught_name(text).confidence > 0.95
 
 
 @pytest.mark.parametrize(

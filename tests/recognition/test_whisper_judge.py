@@ -2,11 +2,10 @@
 
 import os
 import signal
-import subprocess
 
 import pytest
 import soundfile
-from helpers import Chat, harken, json_lines, real_go_forward, room, write
+from helpers import Chat, harken, json_lines, real_go_forward, room, whisper_workers, write
 
 from assistant.speaker.profiles.profile import Profile
 
@@ -18,8 +17,7 @@ colour: "yellow" | "purple"
 
 
 def workers():
-    found = ["pgrep", "-P", str(os.getpid()), "-f", "pretrained.worker"]
-    return set(map(int, subprocess.run(found, capture_output=True).stdout.split()))
+    return whisper_workers(os.getpid())
 
 
 @pytest.fixture
@@ -48,6 +46,10 @@ def test_it_is_not_started_by_talk_while_asleep_or_under_light(whisper_tiny):
     Chat().hear("we should leave before the rain begins", 1, real_go_forward())
     Chat(light=True, awake=True).hear("paint the chicken yellow")
     assert workers() <= before
+    awake = Chat(awake=True)
+    awake.hear("what time is it")
+    assert len(workers() - before) == 1
+    awake.engine.close()
 
 
 def test_recognize_uses_it_unless_told_not_to(whisper_tiny, tmp_path):

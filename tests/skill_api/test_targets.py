@@ -126,7 +126,11 @@ def test_keys_go_past_harkens_own_window_or_nowhere(home, command):
     write(home / "bindings.toml", '[[command]]\nsay = "sign off"\ntext = "Bye"')
     chat = Chat()
     bring_up(chat, HARKEN)
-    assert "Only my own window" in chat.say(command) or not chat.result.accepted
+    reply = chat.say(command)
+    if command == "list files":  # Only a terminal has this command, and Harken's does not count.
+        assert not chat.result.accepted
+    else:
+        assert "Only my own window" in reply
     assert keys(chat) == []
     chat.say("open browser", "open terminal")
     other = chat.desktop.windows.focused()

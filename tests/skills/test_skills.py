@@ -4,7 +4,7 @@ import random
 from itertools import islice
 
 import pytest
-from helpers import ROOT, Chat, write
+from helpers import ROOT, Chat, known_failure, write
 
 import assistant
 from assistant.language.grammar.sampler import covering, sample
@@ -46,6 +46,9 @@ def test_an_alarm_can_be_moved(chat):
     ("texts", "action"),
     [
         (["press control shift tango"], "press ctrl+shift+t"),
+        pytest.param(
+            ["open editor", "press x ray"], "press x", marks=known_failure('only "x-ray" is known')
+        ),
         (["spell capital hotel i dot 4"], "type Hi.4"),
         (["type number -2.5"], "type -2.5"),
         (["select two words left"], "press shift+ctrl+left x2"),
@@ -86,6 +89,8 @@ def test_skills_use_only_the_public_api():
     nodes = [node for tree in trees for node in ast.walk(tree)]
     imports = [n for n in nodes if isinstance(n, ast.ImportFrom) and "assistant" in n.module]
     assert {node.module for node in imports} == {"assistant"}
+    modules = [name.name for n in nodes if isinstance(n, ast.Import) for name in n.names]
+    assert not [module for module in modules if module.startswith("assistant")]
     assert {name.name for node in imports for name in node.names} <= set(assistant.__all__)
     assert not [n.attr for n in nodes if isinstance(n, ast.Attribute) and n.attr.startswith("_")]
 
@@ -99,7 +104,7 @@ def test_a_timer_survives_a_restart_and_rings_once_on_the_audio_clock():
 
 
 def test_a_dry_run_stores_nothing(chat, home):
-    chat.say("set a timer for 5 minutes")
+    assert chat.say("set a timer for 5 minutes") == "Timer set for 5 minutes."
     assert not home.exists()
 
 

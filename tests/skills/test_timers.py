@@ -122,6 +122,7 @@ def test_timers(chat):
         ("set a twenty-five-minute timer", "25 minutes"),
         ("set an hour timer", "1 hour"),
         ("set an hour and a half timer", "1 hour and 30 minutes"),
+        ("set a hundred second timer", "1 minute and 40 seconds"),
         ("set an 85 second timer", "1 minute and 25 seconds"),
         ("set an 8.5 minute timer", "8 minutes and 30 seconds"),
         ("set a 1.5-hour timer", "1 hour and 30 minutes"),

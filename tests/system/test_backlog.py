@@ -2,11 +2,10 @@
 
 import os
 import signal
-import subprocess
 import sys
 
 import pytest
-from helpers import Running, intents, room, speak, until
+from helpers import Running, intents, room, speak, until, whisper_workers
 
 from assistant.pretrained import supervisor
 from assistant.recognition.results import TRANSCRIBER_FAILED
@@ -19,8 +18,8 @@ pytestmark = pytest.mark.slow
 
 
 def worker_of(harken):
-    found = ["pgrep", "-P", str(harken.process.pid), "-f", "pretrained.worker"]
-    return int(subprocess.run(found, capture_output=True).stdout)
+    (worker,) = whisper_workers(harken.process.pid)
+    return worker
 
 
 def test_a_stopped_or_killed_worker_is_replaced_and_no_phrase_is_lost(pulse, whisper_tiny):

@@ -42,20 +42,29 @@ def test_the_program(tmp_path, monkeypatch, capsys):
 
 def test_every_command_in_the_table_is_one(chat):
     table = (ROOT / "docs/commands.md").read_text().split("## Built-in skills")[1].split("\n\n")[1]
-    for line in table.splitlines()[2:]:
-        _, topic, examples, _ = line.split("|")
+    rows = table.splitlines()[2:]
+    assert len(rows) > 10
+    for row in rows:
+        _, topic, examples, _ = row.split("|")
         if topic.startswith(" In a"):
             chat.say(f"open {topic.split()[-1]}")
-        for text in examples.split(";"):
-            if "then" not in text:
+        for example in examples.split(";"):
+            text = re.split(r"\bthen\b", example)[0].strip(", ")  # The rest describes a next step.
+            if text:
                 chat.say(text.replace("downloads", "home"))
                 assert chat.result.accepted, text
                 chat.say("cancel")
 
 
+def names_in_code(page):
+    """The name that each code span is about, as `say` in `await say(text)` and `@skill.say`."""
+    prose = re.sub(r"```.*?```", "", (ROOT / "docs" / page).read_text(), flags=re.S)
+    spans = (re.match(r"(?:await |with |@)?([\w.]*)", span)[1] for span in prose.split("`")[1::2])
+    return {name for span in spans for name in span.split(".")}
+
+
 def test_every_public_name_and_setting_is_documented():
-    api, settings = ((ROOT / "docs" / page).read_text() for page in ("api.md", "settings.md"))
-    assert not [name for name in assistant.__all__ if f"`{name}" not in api]
-    members = [name for kind in (assistant.Turn, assistant.Skill) for name in vars(kind)]
-    assert not [name for name in members if name[0] != "_" and name not in api]
-    assert not [key for key in vars(Settings()) if f"`{key}`" not in settings]
+    members = {name for kind in (assistant.Turn, assistant.Skill) for name in vars(kind)}
+    public = {name for name in {*assistant.__all__, *members} if not name.startswith("_")}
+    assert public - names_in_code("api.md") == set()
+    assert set(vars(Settings())) - names_in_code("settings.md") == set()

@@ -5,7 +5,6 @@ import re
 import signal
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -96,16 +95,20 @@ def test_kernels_run_when_no_cache_can_be_written(take, tmp_path):
 
 
 @pytest.mark.slow
-def test_ctrl_c_while_typing_leaves_no_key_down(x11):
-    harken("say", "open terminal")
-    process = subprocess.Popen(
-        [*HARKEN, "say", "press shift alpha ninety times"], start_new_session=True
-    )
-    time.sleep(3)
-    os.killpg(process.pid, signal.SIGINT)
-    process.wait(30)
-    subprocess.run(["xdotool", "sleep", "0.3", "key", "b", "Return"], check=True)
-    assert until(x11.read_text).lstrip("A") == "b\n"
+def test_ctrl_c_while_typing_leaves_no_key_down(work):
+    _, typed = work.terminal()
+    commands = ["press shift alpha ninety times"] * 50
+    with subprocess.Popen([*HARKEN, "say", *commands], start_new_session=True) as process:
+        until(typed.read_text, 120)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(30) == 130
+    # A key that is still down would repeat during the wait, or would shift the "b".
+    subprocess.run(["xdotool", "sleep", "0.3"], check=True)
+    capitals = typed.read_text()
+    subprocess.run(["xdotool", "sleep", "1", "key", "b"], check=True)
+    until(lambda: typed.read_text() != capitals)
+    assert typed.read_text() == "A" * len(capitals) + "b"
+    assert len(capitals) < 90 * len(commands)
 
 
 @pytest.mark.slow

@@ -285,9 +285,7 @@ def test_a_menu_gets_no_text_on_wayland(desktop, request, tmp_path):
     until(lambda: drivers.controls.focus(window).place == "prose")
     chat.say("dictate begun")
     for opening in ("open the edit menu", "press shift f ten"):
-        chat.say(opening)
-        until(lambda: drivers.controls.focus(drivers.windows.focused()).place == "menu")
-        assert "A menu is open" in chat.say("dictate and so on")
+        assert "A menu is open" in chat.say(opening, "dictate and so on")
         chat.say("press escape", "type it here")
     assert (
         drivers.controls.focused_text(drivers.windows.focused()).text == "begun" + " and so on" * 2

@@ -1,7 +1,5 @@
 """Passwords and locked screens, in real programs."""
 
-import re
-
 import pytest
 from applications import INTRUDER
 from helpers import until, write
@@ -24,12 +22,12 @@ def stored(home):
 def test_a_password_on_a_page_is_typed_bare_and_told_to_no_one(work, home):
     work.open("chromium")
     work.say("start recording", "click secret and spell quebec zulu")
-    work.say("dictate walrus", "press yankee", "select walrus", "walrus tusk")
-    until(lambda: "secret qzwalrusy" in work.site.log)
+    work.say("dictate walrus", "press x-ray", "select walrus", "walrus tusk")
+    until(lambda: "secret qzwalrusx" in work.site.log)
     assert "do not keep" in work.say("again")
     assert "left out the password" in work.say("stop recording", "sign in")
     assert "click secret" in stored(home)
-    for secret in ("quebec", "qz", "walrus", "yankee", "'q'"):
+    for secret in ("quebec", "qz", "walrus", "x-ray", "'q'"):
         assert secret not in told(work.chat) + stored(home)
     assert "walrus" not in repr(work.chat.engine._services.history)
 
@@ -42,7 +40,7 @@ def test_a_hidden_entry_of_gtk_4_is_never_read(work):
         assert work.desktop.controls.focused_text(window) is None
         work.say("press end", "dictate walrus", "press tab")
         assert f"{name} {text}" in log.read_text()
-    assert not re.findall(".{200}(?:walrus|hunter)", told(work.chat))
+    assert "walrus" not in told(work.chat) and "hunter" not in told(work.chat)
     work.wait_for("line")
     work.say("dictate a red cat", "replace red with black")
     assert work.outcome == "done"
@@ -90,8 +88,7 @@ def test_a_locked_screen_is_respected(work, home, locker):
     process = lock(work, locker)
     work.wait_for("locked")
     for command in ("back up", "click file", "close the window", "select all", "type it here"):
-        reply = work.say(command)
-        assert "locked" in reply or not work.chat.result.accepted, command
+        assert "locked" in work.say(command), command
     assert "locked" in work.say("dictate walrus")
     assert work.held == ""
     assert work.say("what time is it") and work.outcome == "done"

@@ -6,12 +6,13 @@ import time
 from pathlib import Path
 
 import pytest
-from helpers import Running, intents, speak, until, write
+from helpers import Running, intents, known_failure, speak, until, write
 
 from assistant.desktop.detect import detect_desktop
 
 pytestmark = pytest.mark.slow
-VOICE = "slt"
+MISHEARD_VERB = known_failure('whisper-tiny writes "Brewery-place" for "replace"', strict=False)
+MISHEARD_FORMATTER = known_failure('whisper-tiny writes "Nows Paces" for "no spaces"', strict=False)
 PAGE = """<title>Front</title><h1>Front</h1><a href="form.html">Sign in</a>
 <a href="#">Go to sleep</a><div style="height: 2000px"></div>{links}"""
 FORM = """<title>Form</title>
@@ -23,15 +24,14 @@ FORM = """<title>Form</title>
 class User:
     """Someone who speaks, waits for the result, and looks at the screen."""
 
-    def __init__(self, pulse, running):
-        self._pulse, self._running, self.desktop = pulse, running, detect_desktop()
+    def __init__(self, pulse, running, voice):
+        self._pulse, self._running, self._voice = pulse, running, voice
+        self.desktop = detect_desktop()
 
     def say(self, text, expected):
         # Flite would say "mouse-a-pad".
-        self._pulse.play(speak(text.replace("mousepad", "mouse pad"), VOICE), 0.2)
+        self._pulse.play(speak(text.replace("mousepad", "mouse pad"), self._voice), 0.2)
         result = self._running.next()
-        if [command["intent"] for command in result.get("suggested", ())] == [expected]:
-            return self.say("yes please", "yes")
         assert intents(result) == [expected], f"{result} {self._running.log}"
         return result
 
@@ -58,9 +58,9 @@ def is_caption_shown():
 def listening(home, pulse, whisper_tiny):
     write(home / "settings.toml", "set_up = true\nspeak_replies = false")
 
-    def start():
+    def start(voice="slt"):
         started.append(running := Running("--awake"))
-        return User(pulse, running)
+        return User(pulse, running, voice)
 
     started = []
     yield start
@@ -68,16 +68,17 @@ def listening(home, pulse, whisper_tiny):
         running.__exit__()
 
 
-def test_writing_correcting_and_saving_in_mousepad(x11_session, listening, monkeypatch):
+@pytest.mark.parametrize("voice", ["slt", pytest.param("rms", marks=MISHEARD_VERB)])
+def test_writing_correcting_and_saving_in_mousepad(x11_session, listening, monkeypatch, voice):
     monkeypatch.chdir(os.environ["HOME"])
     x11_session.open("mousepad")
-    user = listening()
+    user = listening(voice)
     user.say("start dictating", "start_dictating")
     user.say("The weather is very good today.", "dictate")
     user.say("We will walk to the market.", "dictate")
     user.say("This sentence is a mistake.", "dictate")
     user.say("scratch that", "undo")
-    user.say("replace the market with the station", "replace_text")
+    user.say("replace market with station", "replace_text")
     user.say("stop dictating", "stop_dictating")
     user.say("save as morning", "save_as")
     saved = Path.home() / "morning"
@@ -119,7 +120,14 @@ def test_a_task_from_opening_to_closing(kind, request, listening, monkeypatch, t
     assert typed.read_text() == ""
 
 
-def test_following_a_link_and_filling_a_form(x11_session, listening, tmp_path):
+@pytest.mark.parametrize(
+    ("formatter", "town"),
+    [
+        ("snake case", "green_river"),
+        pytest.param("no spaces", "greenriver", marks=MISHEARD_FORMATTER),
+    ],
+)
+def test_following_a_link_and_filling_a_form(x11_session, listening, tmp_path, formatter, town):
     links = "".join(f'<p><a href="#{n}">Story {n}</a>' for n in range(3000))
     page = write(tmp_path / "front.html", PAGE.format(links=links))
     write(tmp_path / "form.html", FORM)
@@ -140,8 +148,8 @@ def test_following_a_link_and_filling_a_form(x11_session, listening, tmp_path):
     user.say("click sign in", "click_control")
     user.sees("Form")
     user.say("click home town", "click_control")
-    user.say("dictate, snake case, green river", "dictate")
-    user.reads("green_river")
+    user.say(f"dictate, {formatter}, green river", "dictate")
+    user.reads(town)
     user.say("click newsletter", "click_control")
     user.say("click submit", "click_control")
-    user.sees("Sent green_river true")
+    user.sees(f"Sent {town} true")

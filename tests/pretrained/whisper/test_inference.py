@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import real_go_forward
+from helpers import known_failure, real_go_forward
 from miniature_whisper import reference_log_probs, repository_files
 
 from assistant.pretrained.choice import choose_whisper
@@ -22,6 +22,9 @@ from assistant.pretrained.whisper import inference
 NOISE = np.random.default_rng(0).normal(0, 0.1, 8000).astype(np.float32)
 SENTENCES = ["Go forward ten meters.", "Go backward ten meters.", "Go forward", ""]
 PROMPT = "Turn left. Go backward two meters."
+ROUNDS_TOO_FAR = known_failure(
+    "on some processors, CTranslate2's 8-bit arithmetic moves a score by about 0.4", strict=False
+)
 
 
 def own_model(folder, bands=80, multilingual=True):
@@ -55,23 +58,24 @@ def encoded_frames(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("bands", "multilingual", "stored_as", "prompt"),
+    ("bands", "multilingual", "stored_as", "computed_in", "prompt"),
     [
-        (80, True, "int8", "up, down"),
-        (128, False, "float16", ""),
-        (128, True, "float32", "a"),
-        (80, False, "int16", "a"),
+        pytest.param(80, True, "int8", inference._COMPUTE_TYPE, "up, down", marks=ROUNDS_TOO_FAR),
+        # In these, no rounding of the arithmetic can hide a small mistake.
+        (80, True, "int8", "float32", "up, down"),
+        (128, False, "float16", "float32", ""),
+        (128, True, "float32", "float32", "a"),
+        (80, False, "int16", "float32", "a"),
     ],
 )
 def test_scores_are_those_of_the_definition(
-    tmp_path, monkeypatch, bands, multilingual, stored_as, prompt
+    tmp_path, monkeypatch, bands, multilingual, stored_as, computed_in, prompt
 ):
     optimize = whisper_conversion.WhisperSpec.optimize
     monkeypatch.setattr(
         whisper_conversion.WhisperSpec, "optimize", lambda spec, **_: optimize(spec, stored_as)
     )
-    # Rounding, which differs between processors, could hide a small mistake.
-    monkeypatch.setattr(inference, "_COMPUTE_TYPE", "float32")
+    monkeypatch.setattr(inference, "_COMPUTE_TYPE", computed_in)
     folder = own_model(tmp_path / "mine", bands, multilingual)
     if not multilingual:  # as older converters wrote it
         tokens = json.loads((folder / "vocabulary.json").read_bytes())
@@ -85,11 +89,12 @@ def test_scores_are_those_of_the_definition(
         assert all_log_probs(score) == pytest.approx(expected, abs=tolerance)
 
 
-def test_scores_agree_with_ctranslate2s_decoder(whisper):
+@pytest.mark.parametrize("tolerance", [0.5, pytest.param(0.25, marks=ROUNDS_TOO_FAR)])
+def test_scores_agree_with_ctranslate2s_decoder(whisper, tolerance):
     ours = whisper.score(real_go_forward(), PROMPT, SENTENCES)
     whisper.device = "cuda"  # the way that a GPU scores, run here on the CPU
     for mine, theirs in zip(ours, whisper.score(real_go_forward(), PROMPT, SENTENCES), strict=True):
-        assert all_log_probs(mine) == pytest.approx(all_log_probs(theirs), abs=0.5, rel=0.08)
+        assert all_log_probs(mine) == pytest.approx(all_log_probs(theirs), abs=tolerance, rel=0.08)
 
 
 def test_the_scores_find_the_wrong_word_and_the_early_end(whisper):

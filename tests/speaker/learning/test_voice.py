@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 import soundfile
 import soxr
-from helpers import Chat, harken, room, speak, write
+from helpers import Chat, harken, known_failure, room, speak, write
 from utterances import MODELS
 
 from assistant import Grammar, HarkenError, Recognizer, Result
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.phones import PHONE_INDEX
-from assistant.recognition.listener import Listener
+from assistant.recognition.listener import Listener, Onset
 from assistant.speaker.learning import adaptation, schedule, teacher
 from assistant.speaker.learning.online import OnlineAdaptation
 from assistant.speaker.learning.reading import ReadingPlan
@@ -139,6 +139,23 @@ def test_the_gate_learns_a_rooms_noise_and_keeps_that(profile):
     assert open_frames(habits) < 0.95 * before
     events = listener.push(room("open the yellow window", 1))
     assert [event.accepted for event in events if isinstance(event, Result)] == [True]
+
+
+def test_the_gate_learns_to_stay_shut_for_a_sound_that_keeps_coming(request, profile):
+    time = np.arange(2400) / 16000
+    ring = sum(np.sin(2 * np.pi * hz * time) for hz in range(300, 3000, 300))
+    chirps = room(*[0.01 * ring * np.hanning(2400), 2] * 10)
+
+    def openings(listener):
+        return sum(isinstance(event, Onset) for event in listener.push(chirps))
+
+    listener, habits = listening(profile)
+    assert openings(listener) >= 5
+    for _ in range(6):
+        openings(listener)
+    habits.save()
+    request.applymarker(known_failure("after seventy of these chirps, each still opens the gate"))
+    assert openings(listening(profile)[0]) <= 2
 
 
 def test_the_warp_follows_the_speaker(profile):

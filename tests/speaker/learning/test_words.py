@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import soundfile
 import soxr
-from helpers import Chat, harken, json_lines, room, speak, write
+from helpers import Chat, harken, json_lines, known_failure, room, speak, write
 from safetensors.numpy import load_file, save_file
 from utterances import MODELS
 
@@ -74,6 +74,11 @@ def test_the_sound_decides_inside_a_command_and_in_another_voice(profile):
     assert heard(profile, "call benjamin now") == "call qxz now"
     assert heard(profile, "call mother now") == "call mother now"
     assert not heard(profile, "call stephanie now")
+
+
+@known_failure("the /k/ of this voice is learned as /g/")
+def test_the_phones_that_are_learned_are_those_that_were_said(profile):
+    assert format_phones(enrol(profile, text="click").sounds["qxz"][0]) == "K L IH K"
 
 
 def test_a_misleading_spelling_is_overruled_and_may_have_two_words(profile):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 import soundfile
-from helpers import harken, real_go_forward, room, speak, write
+from helpers import harken, known_failure, real_go_forward, room, speak, write
 from scipy import linalg, signal
 from utterances import MODELS
 
@@ -80,9 +80,13 @@ def test_each_front_end_tells_a_hiss_from_a_vowel(name):
     assert np.linalg.norm(first - noise) > 2 * np.linalg.norm(first - second)
 
 
-def test_the_rules_tell_s_from_sh_and_keep_their_evidence():
+@pytest.mark.parametrize(
+    "voice",
+    ["kal16", pytest.param("slt", marks=known_failure("the rules take this voice's /ʃ/ for /s/"))],
+)
+def test_the_rules_tell_s_from_sh_and_keep_their_evidence(voice):
     def certainty(text, hypothesis):
-        samples = room(0.5, speak(text, "kal16"), 0.5)
+        samples = room(0.5, speak(text, voice), 0.5)
         first = Typewriter(Voice.unadapted(MODELS), joined=False).type(samples)[0]
         stretch = Stretch(Signal(samples), round(first.start * 100), round(first.end * 100))
         found = Reader().findings(stretch, PHONE_INDEX[hypothesis], 0, PHONE_INDEX["IY"])
@@ -117,7 +121,7 @@ def test_the_verb_writes_json_and_a_textgrid_that_tiles(tmp_path):
     done = harken("phones", tmp_path / "a.wav", "--json", "--textgrid", tmp_path / "a.TextGrid")
     first = json.loads(done.stdout)["phones"][0]
     assert (first["phone"], first["ipa"], bool(first["evidence"])) == ("S", "s", True)
-    assert "fricative" in first["features"] or "voiceless" in first["features"]
+    assert {"fricative", "voiceless"} <= set(first["features"])
     tier = (tmp_path / "a.TextGrid").read_text().split("item [")[2]
     spans = re.findall(r'xmin = (\S+)\s+xmax = (\S+)\s+text = "(.*)"', tier)
     assert [start for start, _, _ in spans] == ["0.000", *(end for _, end, _ in spans[:-1])]

@@ -5,7 +5,17 @@ from datetime import date
 import numpy as np
 import pytest
 import soundfile
-from helpers import ROOT, Chat, harken, json_lines, real_go_forward, room, speak, write
+from helpers import (
+    ROOT,
+    Chat,
+    harken,
+    json_lines,
+    known_failure,
+    real_go_forward,
+    room,
+    speak,
+    write,
+)
 from utterances import MODELS
 
 from assistant.language.lexicon import dictionary
@@ -18,7 +28,7 @@ from assistant.speaker.pronunciation.ratings import Rating
 from assistant.speaker.pronunciation.signal import Signal
 from assistant.speaker.pronunciation.stress import stress_is_right, syllable_features
 from assistant.speech.search.phone_strings import edits
-from assistant.support.messages.events import Prompted, Status
+from assistant.support.messages.events import Prompted
 
 
 def assess(said, text):
@@ -42,6 +52,14 @@ def test_a_native_reading_has_no_fault():
         ("free", "three", "between your teeth"),
         ("light", "right", 'sounded like /l/ as in "leg"'),
         ("bell", "belt", 'The last sound of "belt" was missing'),
+        pytest.param(
+            *("sink", "think", "between your teeth"),
+            marks=known_failure("the /s/ of this voice passes for /θ/, so nothing is flagged"),
+        ),
+        pytest.param(
+            *("car", "cart", 'The last sound of "cart" was missing'),
+            marks=known_failure('the missing /t/ is explained as a vowel, and "car" as "karrer"'),
+        ),
     ],
 )
 def test_a_fault_is_named(said, meant, advice):
@@ -50,10 +68,21 @@ def test_a_fault_is_named(said, meant, advice):
     assert advice in found.words[2].advice
 
 
+MISJUDGED_PAIRS = {
+    ("slt", "ship, sheep", "ship, sheep"): 'a right "ship" is heard as "sheep"',
+    ("slt", "boot, boat", "boot, boat"): 'the /t/ of a right "boot" is taken for missing',
+    ("slt", "boot, boot", "boot, boat"): 'the /t/ of a right "boot" is taken for missing',
+}
+
+
+@pytest.mark.parametrize("voice", ["slt", "rms"])
 @pytest.mark.parametrize("pair", [("ship", "sheep"), ("price", "prize"), ("boot", "boat")])
 @pytest.mark.parametrize("said", [(0, 1), (0, 0), (1, 1)])
-def test_the_wrong_word_of_a_pair_is_caught_and_named(pair, said):
-    found = assess(speak(", ".join(pair[n] for n in said), "rms"), ", ".join(pair))
+def test_the_wrong_word_of_a_pair_is_caught_and_named(request, voice, pair, said):
+    spoken, text = ", ".join(pair[n] for n in said), ", ".join(pair)
+    if reason := MISJUDGED_PAIRS.get((voice, spoken, text)):
+        request.applymarker(known_failure(reason))
+    found = assess(speak(spoken, voice), text)
     assert [word.flagged for word in found.words] == [said[0] != 0, said[1] != 1]
     assert all(f'heard as "{pair[said[0]]}"' in w.advice for w in found.words if w.flagged)
 
@@ -110,12 +139,20 @@ def test_halting_speech_is_less_fluent():
     assert examiner.assess(halting, text).fluency < assess(text, text).fluency - 15
 
 
-def test_stress_follows_length_and_loudness():
-    tone = np.sin(np.arange(8000) / 4).astype("f")
-    sound, spans = (
-        Signal(np.concatenate([tone[:1600] / 10, tone[:320] * 0, tone])),
-        np.array([[0, 10], [10, 12], [12, 50], [50, 52]]),
-    )
+@pytest.mark.parametrize(
+    ("samples_per_radian", "weak_level", "gap_samples"),
+    [
+        (4, 0.1, 320),
+        pytest.param(
+            *(20, 0.2, 0),
+            marks=known_failure("a short syllable that is 14 dB down still passes for stressed"),
+        ),
+    ],
+)
+def test_stress_follows_length_and_loudness(samples_per_radian, weak_level, gap_samples):
+    tone = np.sin(np.arange(8000) / samples_per_radian).astype("f")
+    sound = Signal(np.concatenate([tone[:1600] * weak_level, tone[:gap_samples] * 0, tone]))
+    spans = np.array([[0, 10], [10, 12], [12, 50], [50, 52]])
     syllables = syllable_features(dictionary.look_up("about")[0], spans, sound)
     assert stress_is_right(MODELS.phonetics["stress"], syllables, [1]) is True
     assert stress_is_right(MODELS.phonetics["stress"], syllables, [0]) is False
@@ -156,4 +193,5 @@ def test_stored_progress_chooses_what_comes_next(home):
     shutil.copy(ROOT / "tests/speaker/learning/format-1/practice.json", home / "profiles/default")
     chat = Chat()
     chat.say("practice minimal pairs")
-    assert "th" in chat.of(Status)[-1].question
+    first, second = (dictionary.look_up(w)[0] for w in chat.of(Prompted)[-1].text.split(", "))
+    assert PHONE_INDEX["TH"] in first + second  # It has the lowest stored score.

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numba
 import numpy as np
 import pytest
-from helpers import harken, json_lines, real_go_forward, room, write
+from helpers import harken, json_lines, known_failure, real_go_forward, room, write
 from utterances import FORWARD, GRAPH, MODELS, ROBOT, listen, planted
 
 from assistant import Grammar, HarkenError, Recognizer
@@ -74,6 +74,7 @@ def test_search(backend):
     for decoder in (ours, reference):
         decoder.push(planted("G OW SIL AW T N AW"))
     found, expected = ours.best_sentences(2, 25), reference.best_sentences(2, 25)
+    assert found[0].words == ("go", "out", "now")
     assert [s.words for s in found] == [s.words for s in expected]
     assert [s.score for s in found] == pytest.approx([s.score for s in expected], abs=0.05)
 
@@ -203,10 +204,15 @@ HOT_LOOPS = [
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="it reads x86 assembly")
 @pytest.mark.parametrize(("kernel", "signature", "instruction"), HOT_LOOPS)
-def test_the_hot_loops_are_vectorised(kernel, signature, instruction):
+def test_the_hot_loops_are_vectorised(request, kernel, signature, instruction):
     (code,) = compiled_anew(kernel, [signature]).inspect_asm().values()
-    assert re.search(rf"\b({instruction})\b", code)
+    count = len(re.findall(rf"\b({instruction})\b", code))
+    assert count >= 1
     assert code.count("insertps") < 8  # a vector that is taken apart and put together again
+    if kernel is network.dense_quantised:
+        reason = "for AVX2, the compiler does not unroll the conversion to integers"
+        request.applymarker(known_failure(reason, strict=False))
+    assert count >= 2
 
 
 STEADY = """
