@@ -13,23 +13,31 @@ if TYPE_CHECKING:
     from assistant.language.grammar.values import next_occurrence
     from assistant.recognition.recognizer import Recognizer
     from assistant.recognition.results import Result
+    from assistant.skill_api.field import Field
+    from assistant.skill_api.given_text import written
     from assistant.skill_api.phrasing import spoken
+    from assistant.skill_api.questions import Answer
     from assistant.skill_api.skill import Skill
     from assistant.skill_api.turn import Turn
+    from assistant.speaker.profiles.settings import Settings
     from assistant.support.errors import HarkenError
-    from assistant.text.formatting import written
+    from assistant.text.buffer import TextBuffer
 
 __all__ = [
+    "Answer",
     "App",
     "Command",
     "Control",
+    "Field",
     "Focus",
     "Grammar",
     "HarkenError",
     "Place",
     "Recognizer",
     "Result",
+    "Settings",
     "Skill",
+    "TextBuffer",
     "Turn",
     "Window",
     "next_day",
@@ -52,7 +60,11 @@ _HOMES = {
     "Turn": "skill_api.turn",
     "Window": "desktop.drivers",
     "next_day": "language.grammar.clock_times",
-    "written": "text.formatting",
+    "written": "skill_api.given_text",
+    "Answer": "skill_api.questions",
+    "Field": "skill_api.field",
+    "Settings": "speaker.profiles.settings",
+    "TextBuffer": "text.buffer",
     "next_occurrence": "language.grammar.values",
     "spoken": "skill_api.phrasing",
 }

@@ -10,7 +10,7 @@ import numpy as np
 
 from assistant import Grammar, Recognizer, Result
 from assistant.language.lexicon.words import split_words
-from assistant.runtime.further_judges import further_judges
+from assistant.runtime.judge_loader import LoadedJudges, load_judges
 from assistant.speaker.profiles.settings import Settings
 from assistant.speech.rescoring.scores import RANKING_TERMS
 from assistant.speech.search.phone_strings import edits
@@ -99,11 +99,10 @@ def _spelling(takes: list[Take], results: list[Result]) -> str:
 def letters(data: Data) -> None:
     """Eight-letter words, with a grammar of any letters."""
     grammar = Grammar("%import spoken.letter\nstart: letter+ -> spell")
-    judges = [] if data.light else further_judges(Settings(), data.models, print)
-    recognizer, takes = Recognizer(grammar, judges=judges), data.corpus("letters-dev")
+    loaded = LoadedJudges() if data.light else load_judges(Settings(), data.models, print)
+    recognizer, takes = Recognizer(grammar, judges=loaded.judges), data.corpus("letters-dev")
     results = [recognizer.recognize(take.samples) for take in takes]
-    for judge in judges:
-        judge.close()
+    loaded.close()
     header("Spelled words", "Wholly right", "Accepted and wrong", "Letter error")
     right = _right(takes, results)
     wrong = (result.accepted and not ok for result, ok in zip(results, right, strict=True))
@@ -121,11 +120,16 @@ def methods(data: Data) -> None:
     ]
     header("Ranking", "Noisy orders", "Spelled words", "Digits", "All", "Removed")
     first_pass = 0
-    judges = [] if data.light else further_judges(Settings(), data.models, print)
-    for name in ("First pass", "Both passes", *["With Whisper"] * bool(judges), *RANKING_TERMS[1:]):
+    loaded = LoadedJudges() if data.light else load_judges(Settings(), data.models, print)
+    for name in (
+        "First pass",
+        "Both passes",
+        *["With Whisper"] * bool(loaded.judges),
+        *RANKING_TERMS[1:],
+    ):
         counts = []
         for grammar, takes in sets:
-            asked = judges if name == "With Whisper" else []
+            asked = loaded.judges if name == "With Whisper" else None
             recognizer = Recognizer(grammar, rescore=name != "First pass", caution=0, judges=asked)
             if name in RANKING_TERMS:
                 weights = dict(recognizer.rescorer.weights)
@@ -137,8 +141,7 @@ def methods(data: Data) -> None:
         first_pass = first_pass or sum(counts)
         label = f"Without `{name}`" if name in RANKING_TERMS else name
         row(label, *counts, sum(counts), f"{1 - sum(counts) / first_pass:.0%}")
-    for judge in judges:
-        judge.close()
+    loaded.close()
 
 
 def _swapped(takes: Sequence[Take]) -> list[tuple[Grammar, list[Take]]]:

@@ -7,12 +7,11 @@ from itertools import groupby
 
 import numpy as np
 
-from assistant import Grammar, Recognizer, Result
+from assistant import Grammar, HarkenError, Recognizer, Result
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition.bundle import ModelBundle
-from assistant.recognition.judges import Witness
 from assistant.recognition.listener import Listener
-from assistant.runtime.further_judges import further_judges
+from assistant.runtime.judge_loader import load_judges
 from assistant.runtime.profile_session import SURE_CONFIDENCE
 from assistant.speaker.learning import adaptation, teacher
 from assistant.speaker.learning.online import OnlineAdaptation
@@ -141,8 +140,8 @@ def _three_of(takes: list[Take]) -> list[Take]:
 
 def from_use(data: Data) -> None:
     """Each speaker says 70 digits, and those that Whisper hears alike are adapted on."""
-    (judge,) = further_judges(Settings(), data.models, print)
-    assert isinstance(judge, Witness)
+    if not (judges := (loaded := load_judges(Settings(), data.models, print)).judges):
+        raise HarkenError(loaded.transcriber_error)
     grammar, errors, total, seconds = data.grammar("digits"), [], 0, list[float]()
     before, labels = _recognizer(grammar, Voice.unadapted(data.models)), []
     for takes in _grouped(data.speech("digits"), "speaker").values():
@@ -150,13 +149,14 @@ def from_use(data: Data) -> None:
         used = sorted((t for t in takes if not _early(t)), key=lambda t: t.clip.columns["take"])
         kept = []
         for take, text in zip(used, _heard(before, used), strict=True):
-            if text and judge.agrees(take.samples, (text,), before.repertoire).result():
+            agreement = judges.agree(take.samples, (text,), before.repertoire) if text else None
+            if text and agreement and agreement.result():
                 kept.append(Take(replace(take.clip, text=text), take.samples))
                 labels.append(text == take.clip.text)
         after = _recognizer(grammar, _adapted(data.models, kept, seconds))
         errors.append((_errors(before, tested), _errors(after, tested)))
         total += len(tested)
-    judge.close()
+    judges.close()
     header("Adapted on", "Errors before", "After", "Removed", "By speaker", "Longest time")
     _report(f"{len(labels)} agreed digits, {percent(labels)} of them right", errors, total, seconds)
 

@@ -9,19 +9,21 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 
+import numpy as np
+
 from assistant import Grammar, HarkenError, Recognizer, Result
 from assistant.language.grammar.repertoire import Repertoire
 from assistant.pretrained.choice import choose_whisper
 from assistant.pretrained.whisper.client import WhisperWorker
-from assistant.recognition import whisper_text
 from assistant.recognition.bundle import ModelBundle
-from assistant.recognition.judges import Consultation
+from assistant.recognition.judges.pending import PendingJudgement
 from assistant.recognition.listener import Listener
-from assistant.recognition.policy import Verdict
-from assistant.recognition.segmenter import Segmenter
-from assistant.recognition.stretches import StretchChecks
-from assistant.recognition.whisper_judge import WhisperJudge
+from assistant.recognition.policy.stretches import StretchChecks
+from assistant.recognition.policy.verdict import Verdict
+from assistant.recognition.whisper import prompts
+from assistant.recognition.whisper.scorer import WhisperScorer
 from assistant.runtime.offline import whole_repertoire
+from assistant.support.units import Floats
 from assistant.training.cache import content_key
 from assistant.training.corpora.halves import Half
 from benchmarks import scenes
@@ -74,27 +76,26 @@ def _sets(data: Data) -> Iterator[FitSet]:
 class _Observer(Recognizer):
     """It notes each verdict with both sets of measures, and lets Harken's own verdict stand."""
 
-    def __init__(self, repertoire: Repertoire, judge: WhisperJudge, models: ModelBundle) -> None:
-        super().__init__(repertoire, models=models, judges=[judge])
-        self._judge, self._segmenter = judge, self.new_segmenter()
+    def __init__(self, repertoire: Repertoire, scorer: WhisperScorer, models: ModelBundle) -> None:
+        super().__init__(repertoire, models=models)
+        self._scorer, self._samples = scorer, np.zeros(0, np.float32)
         self.scene: Scene
         self.rows: list[dict[str, object]] = []
 
-    def consult(self, verdict: Verdict, segmenter: Segmenter) -> None:
-        self._segmenter = segmenter
+    def start_judges(self, verdict: Verdict, samples: Floats) -> None:
+        self._samples = samples
 
-    def conclude(self, verdict: Verdict, consultation: Consultation | None) -> Result:
+    def merge_judgement(self, verdict: Verdict, pending: PendingJudgement | None) -> Result:
         result, numbers = verdict.result, self.policy.numbers
         if not self.policy.is_worth_judging(result):
             return result
         place, evidence = self.scene.place_of(result), verdict.n_best.evidence
         candidates = verdict.n_best.candidates[:_MAX_SENTENCES]
         best_score = candidates[0].score
-        candidates = [c for c in candidates if best_score - c.score < numbers.whisper_beam_nats]
+        candidates = [c for c in candidates if best_score - c.score < numbers.scorer_beam_nats]
         sentences = list(dict.fromkeys(c.sentence.words for c in candidates))
-        samples = self._segmenter.samples(result.start, result.end)
-        prompt = whisper_text.prompt_for(self.repertoire, sentences)
-        whisper = self._judge.measure(samples, sentences, prompt)
+        prompt = prompts.prompt_for(self.repertoire, sentences)
+        whisper = self._scorer.measure(self._samples, sentences, prompt)
         observations = []
         for candidate in candidates:
             words, checks = candidate.sentence.words, StretchChecks(evidence, candidate, numbers)
@@ -123,13 +124,13 @@ def fit_policy(data: Data) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     paths = []
     with WhisperWorker(choice) as worker:
-        judge = WhisperJudge(worker, models.policy_numbers, print)
+        scorer = WhisperScorer(worker, models.policy_numbers)
         for each in _sets(data):
             repertoire, scene = each.repertoire(), stage.scene(each.takes, each.condition)
             paths.append(path := folder / f"{_digest(each, scene, repertoire)}.json")
             if path.exists():
                 continue
-            observer = _Observer(repertoire, judge, models)
+            observer = _Observer(repertoire, scorer, models)
             observer.scene = scene
             listener = Listener(observer)
             for block in scene.blocks():

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, logsumexp
 
-from assistant.recognition.measures import OwnMeasures, WhisperMeasures
+from assistant.recognition.policy.measures import OwnMeasures, ScorerMeasures
 from assistant.support.units import Doubles
 from benchmarks.scoring import header, percent, row
 
@@ -17,7 +17,7 @@ from benchmarks.scoring import header, percent, row
 # between missed commands and false ones. In use, talk and noise far outlast the minutes heard here.
 _REFUSAL_WEIGHTS = {"talk": 20.0, "household": 20.0, "words": 4.0, "near misses": 0.5}
 # Whisper leaves so few other words in that the balance can lean further toward commands.
-_WITH_WHISPER = _REFUSAL_WEIGHTS | {"words": 2.0}
+_WITH_SCORER = _REFUSAL_WEIGHTS | {"words": 2.0}
 # The synthetic set is small, but it alone holds the built-in commands. Without Whisper, a fit that
 # counts each of them once refuses too many commands of two or three words.
 _BUILT_IN_ALONE = 4.0
@@ -38,13 +38,13 @@ class Observation:
     is_right: bool
     nats_behind: float
     own: OwnMeasures
-    whisper: WhisperMeasures
+    whisper: ScorerMeasures
 
     @classmethod
     def from_json(cls, fields: Mapping[str, Any]) -> "Observation":
         parts = {
             "own": OwnMeasures(**fields["own"]),
-            "whisper": WhisperMeasures(**fields["whisper"]),
+            "whisper": ScorerMeasures(**fields["whisper"]),
         }
         return cls(**{**fields, **parts})
 
@@ -76,8 +76,8 @@ def samples_of(sets: Sequence[Mapping[str, Any]], rank_weight: float) -> list[Sa
     return found
 
 
-def inputs_of(sample: Sample, with_whisper: bool) -> dict[str, float]:
-    return sample.winner.own.inputs() | (sample.winner.whisper.inputs() if with_whisper else {})
+def inputs_of(sample: Sample, with_scorer: bool) -> dict[str, float]:
+    return sample.winner.own.inputs() | (sample.winner.whisper.inputs() if with_scorer else {})
 
 
 def fit(
@@ -105,18 +105,18 @@ def print_fit(sets: Sequence[Mapping[str, Any]]) -> None:
         errors[weight] = sum(s.was_command > s.winner.is_right for s in samples_of(sets, weight))
         row(weight, errors[weight])
     rank_weight = min(w for w in errors if errors[w] <= _AS_GOOD * min(errors.values()))
-    print(f"\nwhisper_rank_weight = {rank_weight}")
-    for table, with_whisper in (("alone", False), ("with_whisper", True)):
-        samples = samples_of(sets, rank_weight * with_whisper)
-        inputs = [inputs_of(sample, with_whisper) for sample in samples]
+    print(f"\nscorer_rank_weight = {rank_weight}")
+    for table, with_scorer in (("alone", False), ("with_scorer", True)):
+        samples = samples_of(sets, rank_weight * with_scorer)
+        inputs = [inputs_of(sample, with_scorer) for sample in samples]
         x = np.array([list(each.values()) for each in inputs])
         offsets = np.array([sample.context_nats for sample in samples])
         is_right = np.array([sample.winner.is_right for sample in samples])
         kinds = np.array([sets[sample.set_number]["kind"] for sample in samples])
-        costs = _WITH_WHISPER if with_whisper else _REFUSAL_WEIGHTS
-        gains = np.where(kinds == "synthetic", 1.0 if with_whisper else _BUILT_IN_ALONE, 1.0)
+        costs = _WITH_SCORER if with_scorer else _REFUSAL_WEIGHTS
+        gains = np.where(kinds == "synthetic", 1.0 if with_scorer else _BUILT_IN_ALONE, 1.0)
         weights = np.where(is_right, gains, [costs.get(kind, 1.0) for kind in kinds])
-        limits = [_LIMITS[with_whisper].get(name, np.inf) for name in inputs[0]]
+        limits = [_LIMITS[with_scorer].get(name, np.inf) for name in inputs[0]]
         fitted = fit(x, offsets, is_right, weights, limits)
         print(f"\n[{table}]")
         for name, value in zip(inputs[0], fitted, strict=True):

@@ -29,7 +29,7 @@ async def undo(turn: Turn) -> None:
         raise HarkenError("I cannot undo that." if turn.history else "There is nothing to undo.")
 
 
-@conversation.on("correct", remembered=False)
+@conversation.on("correct", remembered=False, corrects=True)
 async def correct(turn: Turn) -> None:
     """What follows "no, I said" is an ordinary command, in the same utterance or the next."""
     turn.show("Undone." if await turn.undo() else "The last command cannot be undone.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from assistant import HarkenError, Skill, Turn
 
-keys = Skill(grammar="keys.lark")
+keys = Skill(grammar="keys.lark", modes=("command", "dictation"))
 
 _MAC = sys.platform == "darwin"
 _WORD = "alt" if _MAC else "ctrl"
@@ -95,13 +95,13 @@ def press_key(turn: Turn, key: str, modifier: Sequence[str] = ()) -> None:
         _undo_by(turn, "backspace")
 
 
-@keys.on("spell", when_locked=True)
+@keys.on("spell", when_locked=True, types=True)
 def spell(turn: Turn, character: list[str | int], capital: str | None = None) -> None:
     text = "".join(_SYMBOLS.get(str(each), str(each)) for each in character)
     _type(turn, text.upper() if capital == "all" else text.capitalize() if capital else text)
 
 
-@keys.on("type_number", when_locked=True)
+@keys.on("type_number", when_locked=True, types=True)
 def type_number(turn: Turn, decimal: float) -> None:
     _type(turn, str(decimal))
 

@@ -3,11 +3,10 @@
 import time
 from urllib.parse import quote_plus
 
-from assistant import HarkenError, Skill, Turn, written
+from assistant import HarkenError, Settings, Skill, Turn, written
 
 search = Skill(grammar="search.lark")
 
-_ENGINE = "https://duckduckgo.com/?q=%s"
 _COMPLETION_SECONDS = 0.4  # A file dialog ignores Enter while it looks for matching names.
 
 
@@ -23,14 +22,14 @@ def _require_window(turn: Turn) -> None:
 
 @search.on("search_web", repeats=False)
 def search_web(turn: Turn, text: str) -> None:
-    engine = str(turn.read_toml("settings.toml").get("web_search") or _ENGINE)
+    engine = turn.settings.web_search or Settings().web_search
     if "%s" not in engine or not engine.startswith(("https://", "http://")):
         raise HarkenError("web_search must be a web address with %s in it. Mend settings.toml.")
     turn.desktop.programs.browse(engine.replace("%s", quote_plus(text)))
     turn.show(f"Searching the web for {text}.")
 
 
-@search.on("find_text", repeats=False)
+@search.on("find_text", repeats=False, text_is="on screen")
 def find_text(turn: Turn, text: str) -> None:
     _require_window(turn)
     turn.desktop.keyboard.press("primary+f")

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 from assistant.audio.files import read_file
-from assistant.recognition.policy import AcceptancePolicy
+from assistant.recognition.policy.acceptance import AcceptancePolicy
 from assistant.recognition.results import Alternative, Result
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options

@@ -3,12 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from assistant.text.buffer import TextBuffer
+
 
 @dataclass(frozen=True)
-class FieldText:
-    text: str
-    start: int  # of the selection; with `end` the same, it is the cursor
-    end: int
+class FieldText(TextBuffer):
     knows_cursor: bool = True  # If it does not, the cursor is taken to be at the end.
     is_part: bool = False  # It is a paragraph, or the stretch of a long text around the cursor.
     is_editable: bool = False  # `Controls.replace_text` can change it, with no key.

@@ -306,6 +306,15 @@ class Controls(Driver):
         raise self.lacks("insert text")
 
 
+class Clipboard(Driver):
+    def read(self) -> str:
+        """Its text, which is empty if it holds none."""
+        raise self.lacks("read the clipboard")
+
+    def write(self, text: str) -> None:
+        raise self.lacks("write to the clipboard")
+
+
 class Screen(Driver):
     """What can take the keys from the window in front. By default, nothing is known of it."""
 
@@ -350,3 +359,4 @@ class Desktop:
     media: Media = field(default_factory=Media)
     controls: Controls = field(default_factory=Controls)
     screen: Screen = field(default_factory=Screen)
+    clipboard: Clipboard = field(default_factory=Clipboard)

@@ -9,6 +9,7 @@ from typing import Any, cast
 from assistant.desktop.controls import Control
 from assistant.desktop.drivers import (
     Button,
+    Clipboard,
     Controls,
     Desktop,
     Keyboard,
@@ -39,6 +40,7 @@ def guarded(guard: Guard) -> Desktop:
         windows=cast(Windows, _GuardedWindows(desktop.windows, guard)),
         programs=cast(Programs, _GuardedPrograms(desktop.programs, guard)),
         controls=cast(Controls, _GuardedControls(desktop.controls, guard)),
+        clipboard=cast(Clipboard, _GuardedClipboard(desktop.clipboard, guard)),
     )
 
 
@@ -101,6 +103,19 @@ class _GuardedPointer(_Proxy):
 
     def scroll(self, right: int, down: int) -> None:
         self._act("scroll", right, down)
+
+
+class _GuardedClipboard(_Proxy):
+    def read(self) -> str:
+        self._guard.require_unlocked()
+        return str(self._driver.read())
+
+    def write(self, text: str) -> None:
+        """It returns once the text is there, so that a paste cannot get what was there before."""
+        self._guard.require_unlocked()
+        self._driver.write(text)
+        if not wait_until(lambda: self._driver.read() == text, _SWITCHING_SECONDS):
+            raise DesktopError("The clipboard did not take the text, so I stopped.")
 
 
 class _GuardedControls(_Proxy):

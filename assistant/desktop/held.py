@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from assistant.support.errors import HarkenError
+from assistant.text.transcript import Transcript
 
 MAX_HELD_CHARACTERS = 100_000
 ADVICE = "Say 'type it here' or 'drop it'."
@@ -13,11 +14,17 @@ ADVICE = "Say 'type it here' or 'drop it'."
 @dataclass(frozen=True, eq=False)
 class HeldPhrase:
     text: str
-    is_exact: bool = True  # Otherwise it is as it was dictated, and is fitted to its new place.
+    dictated: Transcript | None = None  # With this, it is fitted to its place. Else it is exact.
     literally: bool = False
-    ending: str = ""  # The mark that the transcriber put at its end.
     follows: str = ""  # The text that it was cut off from.
     in_doubt: int = 0  # So many of its first characters were sent, and not seen to arrive.
+
+    @classmethod
+    def of(cls, dictated: Transcript, *, literally: bool) -> "HeldPhrase":
+        return cls(dictated.text, dictated, literally)
+
+    def __str__(self) -> str:
+        return self.text.strip(" ") + (self.dictated.ending if self.dictated else "")
 
     def after(self, before: str) -> str:
         """Its text, less the keys that an application held up by a dialog has taken since."""
@@ -42,7 +49,7 @@ class HeldText:
         self._lock = threading.Lock()
 
     def __str__(self) -> str:
-        return " ".join(phrase.text.strip(" ") + phrase.ending for phrase in self.phrases)
+        return " ".join(map(str, self.phrases))
 
     def add(self, *phrases: HeldPhrase, first: bool = False) -> None:
         with self._lock:

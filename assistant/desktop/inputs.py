@@ -4,9 +4,11 @@ import math
 import os
 import time
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
+from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import Button, Pointer, Window
 from assistant.desktop.held import HeldText
 from assistant.support.errors import DesktopError
@@ -15,12 +17,25 @@ _OWN_INPUT_SECONDS = 0.2
 _FOLLOWS_SECONDS = 3.0  # A window that comes this soon after a key or a click was asked for.
 
 
+@dataclass(frozen=True)
+class TypedText:
+    """What Harken last wrote into a field. It stands in for a text that cannot be read."""
+
+    window: tuple[str, str]  # its id and its title
+    inputs: int  # how many keys and clicks all skills had sent, after these
+    timestamp: float
+    content: FieldText
+    last_phrase: str
+    has_automatic_stop: bool
+
+
 class Inputs:
     def __init__(self, folder: Path | None) -> None:
         """A file in the folder marks each button that is down, in case Harken is killed."""
         self.count = 0  # Each key or click may have moved the cursor in a text.
         self.last_sent = self.last_moved = -math.inf
         self.held = HeldText()
+        self.typed: TypedText | None = None
         self.dictating_into: Window | None = None  # It got the last dictated phrase.
         self.insisted_on: object = None  # The user has said that this control takes text.
         self._dictated_at = -math.inf

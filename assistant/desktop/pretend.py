@@ -10,6 +10,7 @@ from assistant.desktop.drivers import (
     App,
     Box,
     Button,
+    Clipboard,
     Desktop,
     Keyboard,
     KeyCheck,
@@ -36,10 +37,10 @@ _SAVE_AS, _DIALOG = str(Chord.parse("primary+shift+s")), "Save As"
 def pretend_desktop(note: Callable[[str], None], installed: Sequence[App] = ()) -> Desktop:
     """A browser, a terminal and an editor stand in for any that `installed` lacks."""
     pretend = _PretendDriver(note, installed)
-    return Desktop(pretend, pretend, pretend, pretend, pretend, pretend, pretend)
+    return Desktop(pretend, pretend, pretend, pretend, pretend, pretend, pretend, clipboard=pretend)
 
 
-class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Media):
+class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Media, Clipboard):
     name = "pretend"
 
     def __init__(self, note: Callable[[str], None], installed: Sequence[App]) -> None:
@@ -49,7 +50,7 @@ class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Medi
         self._apps = [*installed, *(app for app in _STAND_INS if app.kinds[0] not in kinds)]
         self._windows: list[Window] = []  # the last has the focus
         self._ids = count(1)
-        self._workspace, self._volume = 1, 50
+        self._workspace, self._volume, self._copied = 1, 50, ""
         self._playing: bool | None = None  # unknown until the first media command
 
     def type(self, text: str) -> None:
@@ -161,6 +162,13 @@ class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Medi
 
     def mute(self, muted: bool) -> None:
         self._note("mute" if muted else "unmute")
+
+    def read(self) -> str:
+        return self._copied
+
+    def write(self, text: str) -> None:
+        self._copied = text
+        self._note(f"copy {text}")
 
     def show_labels(self, labels: Sequence[tuple[str, int, int]]) -> None:
         self._note(f"show {len(labels)} labels")

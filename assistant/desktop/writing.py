@@ -52,7 +52,7 @@ class Writer:
         guard, controls = self._guard, self._desktop.controls
         if not field.is_editable or self._focus.place is Place.CELL:
             return False
-        expected = field.text[:start] + new + field.text[end:]
+        expected = field.replace((start, end), new).text
         guard.inputs.note(may_move_focus=False)
         try:
             with suppress(DesktopError):  # The field itself tells what came of it.
@@ -134,7 +134,7 @@ class Writer:
         self._look_for_mask()
         if cause:
             done = sent if arrived is None else arrived
-            follows = before.text[: before.start] + text[:done] if before else ""
+            follows = before.before + text[:done] if before else ""
             rest = HeldPhrase(
                 text[done:], follows=follows[-_CONTEXT_CHARACTERS:], in_doubt=sent - done
             )

@@ -1,7 +1,8 @@
 """Decides what each utterance is: a mode phrase, an answer, a command, or a doubt to settle."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 from assistant.desktop.focus import Focus
 from assistant.desktop.guard import LOCKED
@@ -9,29 +10,22 @@ from assistant.dialogue.attention import Attention
 from assistant.dialogue.doubts import Doubt, words_of
 from assistant.dialogue.feedback import Feedback
 from assistant.dialogue.repertoires import Repertoires
-from assistant.dialogue.wording import REWORDED, LooseWording, accepted
+from assistant.dialogue.wording import LooseWording
 from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.repertoire import WAKE, Repertoire
 from assistant.language.grammar.syntax import ANSWER
-from assistant.language.grammar.typed import understand
 from assistant.language.lexicon.words import split_words
-from assistant.recognition.results import (
-    NEEDS_WHISPER,
-    NO_TRANSCRIPT,
-    NOT_A_COMMAND,
-    Alternative,
-    Result,
-    doubt_reason,
-)
-from assistant.skill_api.holding import dictated_phrase
+from assistant.recognition.policy.wording import offered
+from assistant.recognition.results import Alternative, Reason, Result
 from assistant.skill_api.jobs import JobAsked
 from assistant.skill_api.messages import Heard
+from assistant.skill_api.mode_phrases import ModePhrase
 from assistant.skill_api.questions import (
+    DICTATED_SOURCE,
     LONG_WAIT_SECONDS,
     Answer,
     Question,
     any_text,
-    dictated_text,
 )
 from assistant.skill_api.runner import Exchange, Runner
 from assistant.skill_api.secrecy import PENDING, concealed, without_typing
@@ -41,13 +35,19 @@ from assistant.support.messages.events import Mode, Notice, Replied, View
 from assistant.support.messages.requests import Send
 from assistant.support.outcome import Outcome
 from assistant.support.units import Floats, Seconds
+from assistant.text.transcript import Transcript
 
 _MAX_REPEATS = 2  # A question is repeated this often after answers that were not understood.
-_LONGEST_ANSWER_WORDS = (
-    2  # Amid dictation, "yes, please" answers, and a sentence with "yes" is text.
-)
 _LONGEST_NOISE_SECONDS = 1.5  # In dictation, a longer sound that gave no text is reported.
 _LONGEST_COMMAND_SECONDS, _FAINT = 2.5, 0.002
+
+
+class Transcription(Protocol):
+    def reload(self) -> None:
+        """Take note of a transcriber that has been installed or removed meanwhile."""
+
+    def transcriber_error(self) -> str:
+        """Why speech cannot be written down, or nothing if it can."""
 
 
 @dataclass
@@ -60,7 +60,12 @@ class _OpenQuestion:
 
 def _may_be_meant(result: Result) -> bool:
     """Whether it may have been a command, and not talk or noise, so that the user should know."""
-    if result.accepted or result.addressed or result.close_calls or result.reason == NEEDS_WHISPER:
+    if (
+        result.accepted
+        or result.addressed
+        or result.close_calls
+        or result.reason is Reason.NO_TRANSCRIBER
+    ):
         return True
     is_short = result.end - result.start < _LONGEST_COMMAND_SECONDS
     return is_short and not result.follows_talk and bool(result.heard or result.confidence > _FAINT)
@@ -75,12 +80,12 @@ class Conversation:
         attention: Attention,
         emit: View,
         send: Send,
-        lack_of_transcriber: Callable[[], str],
+        transcription: Transcription,
     ) -> None:
-        """`lack_of_transcriber` says why speech cannot be written down, or nothing if it can."""
         self._runner, self._attention, self._settings = runner, attention, Settings()
-        self._emit, self._lack_of_transcriber = emit, lack_of_transcriber
-        self._repertoires, self._loose = Repertoires(runner, attention), LooseWording(runner)
+        self._emit, self._transcription = emit, transcription
+        self._repertoires = Repertoires(runner, attention)
+        self._loose = LooseWording(runner, self._repertoires)
         self._feedback = Feedback(send)
         self._open: _OpenQuestion | None = None
         self._now: Seconds = 0.0
@@ -102,7 +107,9 @@ class Conversation:
         return self._repertoires.listened_for(self.question)
 
     def type(self, text: str, now: Seconds) -> None:
-        self._take(self._repertoires.read_typed(text, self.question), text, None, now, None)
+        self._take(
+            self._repertoires.read_typed(text, self.question), Transcript(text), None, now, None
+        )
 
     def hear(
         self,
@@ -116,13 +123,17 @@ class Conversation:
 
         It is `overtaken` if a mode phrase that came after it has been obeyed already.
         """
-        if result.reason == NO_TRANSCRIPT and (lack := self._lack_of_transcriber()):
-            result = replace(result, reason=NEEDS_WHISPER)
-            self._emit(Replied(lack, aloud=result.addressed, unprompted=True))
+        if result.reason is Reason.NO_TRANSCRIPT:
+            self._transcription.reload()
+            if error := self._transcription.transcriber_error():
+                result = replace(result, reason=Reason.NO_TRANSCRIBER)
+                self._emit(Replied(error, aloud=result.addressed, unprompted=True))
         if overtaken:
             self._take_overtaken(result, began_in)
         else:
-            self._take(result, result.heard or "", samples, now, began_in)
+            self._take(
+                result, Transcript(result.heard or "", is_spoken=True), samples, now, began_in
+            )
 
     def is_secret(self, began_in: Focus | None = None) -> bool:
         """Whether what is said now may be a password."""
@@ -133,7 +144,7 @@ class Conversation:
         self._follow_mode()
         exchange = Exchange(result, began_in=began_in, is_secret=self.is_secret(began_in))
         self._tell_heard(exchange, typed=False, overheard=False)
-        commands = [command for command in result.commands if not self._is_mode_phrase(command)]
+        commands = [command for command in result.commands if not self._mode_phrase(command)]
         if commands and not self._holds_overtaken:
             return self._runner.carry_out(commands, exchange)
         is_dropped = commands and not self._runner.hold(commands, exchange, "You stopped me")
@@ -142,8 +153,11 @@ class Conversation:
         return self._runner.finish(exchange)
 
     def _tell_heard(self, exchange: Exchange, typed: bool, overheard: bool) -> None:
-        result = exchange.result
-        shown = concealed(result) if exchange.is_secret else without_typing(result, PENDING)
+        result, catalogue = exchange.result, self._runner.catalogue
+        if exchange.is_secret:
+            shown = concealed(result, catalogue)
+        else:
+            shown = without_typing(result, PENDING, catalogue)
         is_long = result.end - result.start > _LONGEST_NOISE_SECONDS
         is_dictated = self._attention.mode is Mode.DICTATING and bool(result.heard or is_long)
         is_meant = not overheard and (is_dictated or _may_be_meant(result))
@@ -152,29 +166,27 @@ class Conversation:
     def _take(
         self,
         result: Result,
-        text: str,
+        said: Transcript,
         samples: Floats | None,
         now: Seconds,
         began_in: Focus | None,
     ) -> None:
-        """`text` is the user's own words, if they are known. A typed utterance has no samples."""
+        """`said` has the user's own words, if they are known. A typed utterance has no samples."""
         self._now, typed = now, samples is None
         if self._open and self._take_whole(self._open.question, result, samples):
             return
-        result = self._read_loosely(result, text)
+        result = self._loose.read(result, said, self.question)
         # A refusal is looked at by no job, so here the latest focus counts too.
         is_secret = self.is_secret(began_in) or (self.is_secret() and not result.accepted)
         if not self._open:
             may_keep = self._settings.learn_from_use and not is_secret
-            self._feedback.heard(result, samples if may_keep else None)
+            self._feedback.heard(result, samples if may_keep else None, self._runner.catalogue)
         overheard = self._attention.needs_name and not (
             result.addressed or result.accepted or self._open
         )
-        wording = text if result.reason == REWORDED else ""
+        wording = said.text if result.reason is Reason.REWORDED else ""
         if readings := () if overheard or is_secret else self._doubtful_readings(result):
-            reason = REWORDED if wording else doubt_reason(readings)
-            result = replace(result, accepted=False, commands=(), reason=reason)
-            result = replace(result, suggested=readings[0].commands)
+            result = offered(result)
         exchange = Exchange(result, began_in=began_in, is_secret=is_secret)
         self._tell_heard(exchange, typed, overheard)
         if readings:
@@ -183,38 +195,10 @@ class Conversation:
             self._act(result.commands, typed, exchange)
         elif self._open and self._open.question.exclusive and not typed:
             self._repeat_question(self._open, exchange)
-        elif result.addressed and split_words(text) and not (self._open or is_secret):
-            self._runner.finish(exchange, self._loose.apology(text, self.commands()))
+        elif result.addressed and split_words(said.text) and not (self._open or is_secret):
+            self._runner.finish(exchange, self._loose.apology(said.text))
         else:
             self._runner.finish(exchange)
-
-    def _read_loosely(self, result: Result, text: str) -> Result:
-        """Only what was addressed to Harken may mean more than its grammars allow."""
-        is_plain = result.accepted and not any(c.has_free_text for c in result.commands)
-        if self._open and result.accepted and self._attention.mode is Mode.DICTATING:
-            return self._read_amid_dictation(result, text, self._open.question)
-        if is_plain or not text:
-            return result
-        if self._open and (result.accepted or self._open.question.wants != "answer"):
-            return result
-        if self._open:
-            result = self._loose.answer(result, text, self.repertoire())
-            if result.accepted or self._open.question.exclusive or not result.addressed:
-                return result
-        elif self.repertoire().takes_any_text:  # The name makes a command of dictated words.
-            commands = understand(self._repertoires.commands(needs_name=True), text)
-            return accepted(result, commands, result.confidence) if commands else result
-        return self._loose.command(result, text, self.commands()) if result.addressed else result
-
-    def _read_amid_dictation(self, result: Result, text: str, question: Question) -> Result:
-        """Whisper may write "yeah" for a cough, so its word alone answers no question."""
-        if question.free_text or not result.commands[0].grammar:
-            return result
-        if dictated_phrase(result.commands[0]) and len(split_words(text)) <= _LONGEST_ANSWER_WORDS:
-            result = self._loose.answer(result, text, self.repertoire())
-        is_answer = result.commands[0].grammar == question.grammar.source
-        is_transcribed = any(not each.first_pass_rank for each in result.alternatives[:1])
-        return result.refused(NOT_A_COMMAND) if is_answer and is_transcribed else result
 
     def ask(self, asked: JobAsked, now: Seconds) -> None:
         """Open a skill's question, in place of any other."""
@@ -262,7 +246,7 @@ class Conversation:
 
     def _take_whole(self, question: Question, result: Result, samples: Floats | None) -> bool:
         """Give the utterance itself to a question that wants it, unless it is a mode phrase."""
-        if any(map(self._is_mode_phrase, result.commands)):
+        if any(map(self._mode_phrase, result.commands)):
             return False
         if question.wants == "sound" and samples is not None:
             text = "(your recording)"
@@ -282,19 +266,19 @@ class Conversation:
             self._attention.called(self._now)
             return self._runner.finish(exchange)
         self._attention.served(self._now)
-        if self._is_mode_phrase(first) and first.intent == "say_again":
+        if self._mode_phrase(first) is ModePhrase.SAY_AGAIN:
             again = self._open.question.text if self._open else self._runner.last_reply
             if self._runner.safekeeping.is_locked:  # It may be from before the lock.
                 again = f"{LOCKED}."
             return self._runner.finish(exchange, again or "I have not said anything.")
         if self._open and first.grammar in (self._open.question.grammar.source, any_text().source):
             return self._answer(Answer(first, typed), exchange)
-        if self._open and first.grammar == dictated_text(is_announced=False).source:
+        if self._open and first.grammar == DICTATED_SOURCE:
             self._runner.hold(commands, exchange, "I am waiting for your answer")
             return self._runner.finish(exchange)
         asker = self._open.asker if self._open else None
         self.drop_question()
-        if isinstance(asker, Doubt) and not self._is_mode_phrase(first):
+        if isinstance(asker, Doubt) and not self._mode_phrase(first):
             return self._act_over_doubt(asker, commands, exchange)
         return self._carry_out(commands, exchange, asker is not None, typed)
 
@@ -308,38 +292,39 @@ class Conversation:
         """Obey the mode phrases at once, and give the other commands to their skills."""
         reply, for_skills = "", []
         for command in commands:
-            if not self._is_mode_phrase(command):
+            if not (phrase := self._mode_phrase(command)):
                 for_skills.append(command)
-            elif command.intent == "cancel":
+            elif phrase is ModePhrase.CANCEL:
                 self._runner.cancel_all()
                 self._runner.safekeeping.release_buttons()
                 self._holds_overtaken = True
                 reply, for_skills = "Cancelled." if was_asking else "", []
             else:
-                reply = self._switch_mode(command.intent, exchange, typed)
+                reply = self._switch_mode(phrase, exchange, typed)
         if for_skills:
             self._runner.carry_out(for_skills, exchange)
         else:
             self._runner.finish(exchange, reply)
 
-    def _switch_mode(self, intent: str, exchange: Exchange, typed: bool) -> str:
+    def _switch_mode(self, phrase: ModePhrase, exchange: Exchange, typed: bool) -> str:
         """Return what to say. A spoken reply would hide the first words of a dictation."""
-        if intent == "start_dictating":
-            lack = self._lack_of_transcriber()
-            if typed or not lack:
+        if phrase is ModePhrase.START_DICTATING:
+            self._transcription.reload()
+            error = self._transcription.transcriber_error()
+            if typed or not error:
                 self._attention.switch(Mode.DICTATING, self._now)
                 self._follow_mode()
                 self._runner.reply(exchange, "Dictating.", aloud=False)
             else:
                 exchange.outcome = Outcome.FAILED
-            return lack
-        if intent == "stop_dictating":
+            return error
+        if phrase is ModePhrase.STOP_DICTATING:
             self._attention.stop_dictating(self._now)
             self._follow_mode()
             self._holds_overtaken = False  # It may have gone back to sleep, but the text is wanted.
             self._runner.reply(exchange, "Stopped dictating.", aloud=False)
-        elif intent != "say_again":
-            awake = intent == "start_listening"
+        elif phrase is not ModePhrase.SAY_AGAIN:
+            awake = phrase is ModePhrase.START_LISTENING
             self._attention.switch(Mode.AWAKE if awake else Mode.ASLEEP, self._now)
             if not awake:
                 self._holds_overtaken = True
@@ -370,7 +355,7 @@ class Conversation:
 
     def _remember(self, wording: str, commands: Sequence[Command]) -> None:
         try:
-            self._loose.remember(wording, commands, self._repertoires.name)
+            self._loose.remember(wording, commands)
         except HarkenError as error:
             self._emit(Notice(str(error)))
 
@@ -386,14 +371,16 @@ class Conversation:
 
     def _open_question(self, question: Question, asker: JobAsked | Doubt) -> None:
         self.drop_question()
-        self._repertoires.can_transcribe = question.free_text and not self._lack_of_transcriber()
+        if question.free_text:
+            self._transcription.reload()
+        self._repertoires.can_transcribe = not self._transcription.transcriber_error()
         self._open = _OpenQuestion(question, asker, self._now + question.lapses_after)
 
     def _doubtful_readings(self, result: Result) -> tuple[Alternative, ...]:
         """The readings to ask about. Intents that no skill handles are only reported."""
-        if result.reason == REWORDED:
+        if result.reason is Reason.REWORDED:
             return result.close_calls
-        close = () if self._open or self.repertoire().takes_any_text else result.close_calls
+        close = () if self._open else result.close_calls
         commands = (command for reading in close for command in reading.commands)
         return close if any(map(self._runner.catalogue.handler, commands)) else ()
 
@@ -419,5 +406,5 @@ class Conversation:
         self._runner.reply(exchange, f"I left out '{doubt.texts[0]}'.")
         return self._carry_out(commands, exchange)
 
-    def _is_mode_phrase(self, command: Command) -> bool:
-        return command.grammar == self._runner.catalogue.modes.source
+    def _mode_phrase(self, command: Command) -> ModePhrase | None:
+        return self._runner.catalogue.mode_phrase(command)

@@ -1,12 +1,11 @@
 """Notices when the user has told the assistant what an utterance really was."""
 
 from assistant.recognition.results import Result
+from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.secrecy import types_characters
 from assistant.speaker.learning.requests import KeepReading
 from assistant.support.messages.requests import Send
 from assistant.support.units import Floats
-
-_CORRECTION = "correct"  # The intent of "no, I said".
 
 
 class Feedback:
@@ -16,12 +15,12 @@ class Feedback:
         self._send = send
         self._last_samples: Floats | None = None
 
-    def heard(self, result: Result, samples: Floats | None) -> None:
+    def heard(self, result: Result, samples: Floats | None, catalogue: Catalogue) -> None:
         """Note an utterance that is no answer. It has no samples if typed, or without consent."""
         commands = result.commands
-        if any(map(types_characters, commands)):  # What is dictated or spelled is never kept.
-            self._last_samples = None
-        elif len(commands) > 1 and commands[0].intent == _CORRECTION:
+        if any(types_characters(command, catalogue) for command in commands):
+            self._last_samples = None  # What is dictated or spelled is never kept.
+        elif commands[1:] and (first := catalogue.handler(commands[0])) and first[1].corrects:
             self.confirmed(" ".join(command.text for command in commands[1:]))
         else:
             self._last_samples = samples

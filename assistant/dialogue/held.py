@@ -5,7 +5,6 @@ from dataclasses import replace
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.guard import Stopped
 from assistant.desktop.held import TextHeld
-from assistant.dialogue.dictation import write_phrase
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.skill import CoreSkill
 from assistant.support.errors import HarkenError
@@ -13,7 +12,7 @@ from assistant.support.errors import HarkenError
 
 def held_skill() -> CoreSkill:
     """The runner switches it on while there is held text."""
-    skill = CoreSkill(grammar="held.lark")
+    skill = CoreSkill(grammar="held.lark", modes=("command", "dictation"))
     skill.name, skill.active, skill.follows_held_text = "held", False, True
     skill.on("type_held", repeats=False)(type_held)
     skill.on("drop_held", repeats=False)(drop_held)
@@ -33,7 +32,7 @@ async def type_held(turn: CoreTurn) -> None:
             return
     for phrase in held.phrases:
         held.remove([phrase])
-        write_phrase(turn, phrase, focus, is_from_held=True)
+        turn.write_held(phrase, focus)
 
 
 async def _insisted_on(turn: CoreTurn, error: Stopped) -> Focus | None:

@@ -86,7 +86,7 @@ def _texts_of(turn: CoreTurn, lesson: str) -> list[str]:
 async def _next_text(turn: CoreTurn, texts: list[str]) -> str:
     if texts:
         return Progress(turn.profile).pick(texts, turn.lexicon)
-    return str((await turn.put(questions.typing("Type or say a text to practise."))).value)
+    return str((await turn.ask_question(questions.typing("Type or say a text to practise."))).value)
 
 
 async def _read(
@@ -130,7 +130,7 @@ async def _attempt(turn: CoreTurn, examiner: Examiner, step: Prompted) -> str | 
         question = questions.choice(
             "Go on, or hear it? 'Play' and a word plays that word.", options, aloud=False
         )
-        if (choice := (await turn.put(question)).option) not in plays:
+        if (choice := (await turn.ask_question(question)).option) not in plays:
             return str(choice)
         plays[choice]()
 

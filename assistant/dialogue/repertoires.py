@@ -3,18 +3,13 @@
 from functools import lru_cache
 
 from assistant.dialogue.attention import Attention
-from assistant.language.grammar.free_text import read_free_text
-from assistant.language.grammar.meaning import Command
+from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.repertoire import Repertoire
-from assistant.language.grammar.syntax import ANSWER
-from assistant.language.grammar.typed import interpret_typed, why_not
-from assistant.language.lexicon.words import split_words
+from assistant.recognition.policy.wording import decide_typed, decide_typed_freely
 from assistant.recognition.results import Result
 from assistant.skill_api.questions import Question, any_text, dictated_text
 from assistant.skill_api.runner import Runner
 from assistant.support.messages.events import Mode
-
-_repertoire = lru_cache(maxsize=32)(Repertoire)  # Each keeps its compiled graph.
 
 
 class Repertoires:
@@ -23,47 +18,49 @@ class Repertoires:
         self.name: tuple[str, ...] = ()
         self.can_transcribe = False
 
+    @property
+    def is_dictating(self) -> bool:
+        return self._attention.mode is Mode.DICTATING
+
     def commands(self, needs_name: bool = False) -> Repertoire:
         """What may be typed, or said when awake, if no question is open."""
-        grammars = self._runner.catalogue.active(self._runner.focus.window)
-        return _repertoire(grammars, True, self.name, needs_name, True)
+        grammars = self._runner.catalogue.active(self._runner.focus)
+        return _cached(Repertoire(grammars, chained=True, name=self.name, needs_name=needs_name))
 
     def listened_for(self, question: Question | None) -> Repertoire:
         catalogue, attention = self._runner.catalogue, self._attention
         if question and question.free_text and self.can_transcribe:
-            return _repertoire(
-                (question.grammar, catalogue.modes, any_text()), False, (), False, False
-            )
+            return _whole_utterance(question.grammar, catalogue.modes, any_text())
         if question and question.wants == "answer" and not question.free_text:
             # Words that are dictated meanwhile must be heard, so that they can be held.
-            if attention.mode is Mode.DICTATING:
+            if self.is_dictating:
                 held = (s.grammar for s in catalogue.held_text_skills() if s.skill.active)
-                grammars = question.grammar, catalogue.modes, *held, dictated_text(False)
-                return _repertoire(grammars, False, (), False, False)
+                dictated = dictated_text(is_announced=False)
+                return _whole_utterance(question.grammar, catalogue.modes, *held, dictated)
             if question.exclusive:
                 announced = question.grammar, catalogue.modes, dictated_text(is_announced=True)
-                return _repertoire(announced, False, self.name, False, True)
+                return _cached(Repertoire(announced, name=self.name))
         if question:
             others = (catalogue.modes,) if question.exclusive else self.commands().grammars
-            return _repertoire((question.grammar, *others), False, self.name, False, True)
-        if attention.mode is Mode.DICTATING and not attention.attentive:
-            # A sentence may well begin with the name or with "please", and is then typed whole.
-            return _repertoire(catalogue.dictating(), False, (), False, False)
+            return _cached(Repertoire((question.grammar, *others), name=self.name))
+        if self.is_dictating and not attention.attentive:
+            return _whole_utterance(*catalogue.dictating(self._runner.focus))
         return self.commands(attention.needs_name)
 
     def read_typed(self, text: str, question: Question | None) -> Result:
-        is_dictating = self._attention.mode is Mode.DICTATING
-        repertoire = self.listened_for(question) if question or is_dictating else self.commands()
         if question and question.free_text:  # A typed "hotel" is that word, and not the letter h.
-            repertoire = _repertoire((self._runner.catalogue.modes,), False, (), False, False)
-        words, commands = interpret_typed(repertoire, text)
-        if not commands:
-            words, commands = read_free_text(repertoire, text)
-        if commands:
-            return Result(True, " ".join(words), tuple(commands), 1.0, addressed=True)
-        words = split_words(text)
-        if words and question and question.free_text:
-            answer = Command(ANSWER, {"text": text.strip()}, text, question.grammar.source)
-            return Result(True, " ".join(words), (answer,), 1.0, addressed=True)
-        reason = "it does not answer the question" if question else why_not(repertoire, words)
-        return Result(False, " ".join(words), reason=reason, addressed=True)
+            exceptions = _whole_utterance(self._runner.catalogue.modes)
+            return decide_typed_freely(text, exceptions, question.grammar.source)
+        heard = self.listened_for(question) if question or self.is_dictating else self.commands()
+        return decide_typed(text, heard, is_answer=question is not None)
+
+
+@lru_cache(maxsize=32)
+def _cached(repertoire: Repertoire) -> Repertoire:
+    """An equal one from before, which has kept its compiled graph."""
+    return repertoire
+
+
+def _whole_utterance(*grammars: Grammar) -> Repertoire:
+    """Free text may well begin with the name or with "please", so neither is set aside."""
+    return _cached(Repertoire(grammars, courteous=False))

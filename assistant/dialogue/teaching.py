@@ -93,7 +93,7 @@ async def _ask_spelling(turn: CoreTurn) -> str:
     question = "Spell it, type it, or say it once more."
     while True:
         _show_teaching(turn, "Its spelling", teacher.TAKES_WANTED)
-        answer = await turn.put(questions.spelling(question))
+        answer = await turn.ask_question(questions.spelling(question))
         try:
             spelling = teacher.clean_spelling("".join(answer.value))
         except HarkenError as error:
@@ -115,7 +115,9 @@ async def _ask_meaning(turn: CoreTurn, word: Word) -> Word:
         )
         lists = {live.name: live for live in turn.live_lists()}
         if kind == "a command":
-            text = (await turn.put(questions.any_command("Say or type the command."))).value
+            text = (
+                await turn.ask_question(questions.any_command("Say or type the command."))
+            ).value
             return replace(word, kind="command", value=text)
         if kind == "a macro":
             if not (macros := list(lists["MACRO"].entries.values()) if "MACRO" in lists else []):

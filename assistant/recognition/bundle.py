@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from pathlib import Path
 
-from assistant.recognition.policy_numbers import PolicyNumbers
+from assistant.recognition.policy.numbers import PolicyNumbers
 from assistant.speech.acoustic.network import Model
 from assistant.speech.frontend.gate import LAYOUT
 from assistant.speech.frontend.signature import SignatureTables

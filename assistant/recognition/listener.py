@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from assistant.recognition.judges import Consultation
+from assistant.recognition.judges.pending import PendingJudgement
 from assistant.recognition.openings import Openings
-from assistant.recognition.policy import Verdict
+from assistant.recognition.policy.verdict import Verdict
 from assistant.recognition.recognizer import Recognizer
 from assistant.recognition.result_queue import ResultQueue
-from assistant.recognition.results import NOT_A_COMMAND, TOO_LONG, Result
+from assistant.recognition.results import Reason, Result
 from assistant.recognition.segmenter import (
     MAX_UTTERANCE_STEPS,
     WAIT_FINISHED_STEPS,
@@ -42,7 +43,7 @@ class Partial:
 class Listener:
     """The recogniser's repertoire may be changed at any yield, and holds from there on.
 
-    With `on_ready`, listening never waits for a further judge: `on_ready` is called from another
+    With `on_ready`, listening never waits for the judges: `on_ready` is called from another
     thread when `poll` may have something to give. Without it, as for a file, `push` waits.
     All other members are for one thread.
     """
@@ -58,7 +59,7 @@ class Listener:
         self.on_frames: Callable[[Ints, np.ndarray], None] | None = None
         self._partial_text = ""
         self._was_cut_short = False  # the last utterance reached the limit, and may be going on
-        self._early: Consultation | None = None  # begun in a pause of the utterance under way
+        self._early: PendingJudgement | None = None  # begun in a pause of the utterance under way
         self._early_step = -MAX_UTTERANCE_STEPS  # where the speech before that pause ended
 
     @property
@@ -146,29 +147,31 @@ class Listener:
     def _follow(self, segment: Segment, last: bool) -> Iterator[Partial | Result]:
         for checkpoint in self._segmenter.follow(segment, last, self._pace):
             if checkpoint is Checkpoint.PAUSED:
-                self._consult_early(segment)
+                self._start_judges_early(segment)
                 continue
             self._skip_if_overheard(segment)
             if (text := self._words_so_far(segment)) != self._partial_text:
                 self._partial_text = text
                 yield Partial(text)
-            if not self.patient and (near := self._recognizer.decide_near(segment, self.invited)):
+            if not self.patient and (
+                near := self._recognizer.near_voice_result(segment, self.invited)
+            ):
                 yield from self._close(segment, near)
                 return
         if segment.ended:
             yield from self._close(segment)
 
     def _pace(self) -> Pace:
-        if self.patient:
-            return Pace.PATIENT
-        return Pace.DICTATION if self._recognizer.repertoire.takes_any_text else Pace.COMMAND
+        return Pace.PATIENT if self.patient else self._recognizer.path.pace
 
     def _words_so_far(self, segment: Segment) -> str:
-        """The grammar's nearest words would only puzzle someone who is saying something else."""
-        hypothesis = segment.first_pass.so_far()
-        if hypothesis.is_talk or self._recognizer.repertoire.takes_any_text:
-            return "..." if hypothesis.loop.speech_end and not segment.skipped else ""
-        return " ".join(hypothesis.path.words)
+        def draft() -> str:
+            samples = partial(self._stream.samples, segment.start, self.time)
+            judges = self._recognizer.judges
+            return judges.words_so_far(samples, segment.start) if judges else ""
+
+        path = self._recognizer.path
+        return "" if segment.skipped else path.words_so_far(segment.first_pass.so_far(), draft)
 
     def _skip_if_overheard(self, segment: Segment) -> None:
         """While asleep, talk that did not begin with the name is skipped until it pauses."""
@@ -185,7 +188,7 @@ class Listener:
             self._enqueue(near)
         else:
             end = segment.start + steps * STEP_SECONDS
-            self._enqueue(Result(False, reason=NOT_A_COMMAND, start=segment.start, end=end))
+            self._enqueue(Result(False, reason=Reason.NOT_A_COMMAND, start=segment.start, end=end))
         yield from self.poll()
 
     def _close(self, segment: Segment, near: Verdict | None = None) -> Iterator[Partial | Result]:
@@ -204,10 +207,12 @@ class Listener:
         outcome = self._outcome(segment, near, loop.is_speech.sum() >= _MIN_SPEECH_STEPS)
         # Listening goes by Harken's own verdict, so that it does not depend on a judge's speed.
         own = outcome.result if isinstance(outcome, Verdict) else outcome
-        is_text = self._recognizer.repertoire.takes_any_text or (
-            isinstance(outcome, Verdict) and outcome.n_best.openings != Openings()
-        )
-        if own and not is_text and self._recognizer.policy.was_talk(own):
+        openings = outcome.n_best.openings if isinstance(outcome, Verdict) else Openings()
+        if (
+            own
+            and self._recognizer.path.may_be_talk(openings)
+            and self._recognizer.policy.was_talk(own)
+        ):
             self._stream.surroundings.note_talk(own.end, slice(segment.n_frames))
         if self.on_frames:
             is_speech = np.repeat(loop.is_speech, STRIDE)
@@ -228,14 +233,16 @@ class Listener:
         """A verdict that judges may still change, a refusal that is final, or nothing."""
         follows_cut, self._was_cut_short = self._was_cut_short, segment.steps >= MAX_UTTERANCE_STEPS
         if self._was_cut_short:
-            return Result(False, reason=TOO_LONG, start=segment.start, end=self.time)
+            return Result(False, reason=Reason.TOO_LONG, start=segment.start, end=self.time)
         if not (near or has_speech):
             return None
-        verdict = near or self._recognizer.decide(segment, self.invited)
+        verdict = near or self._recognizer.best_local_result(segment, self.invited)
         starts_at_once = verdict.result.start < segment.start + WAIT_FINISHED_STEPS * STEP_SECONDS
-        return verdict.result.refused(TOO_LONG) if follows_cut and starts_at_once else verdict
+        return (
+            verdict.result.refused(Reason.TOO_LONG) if follows_cut and starts_at_once else verdict
+        )
 
-    def _consult_early(self, segment: Segment) -> None:
+    def _start_judges_early(self, segment: Segment) -> None:
         """Let the judges work through the silence that is needed to end the utterance."""
         recognizer = self._recognizer
         if not recognizer.judges or self.queue.holds_text:  # They have surer work to do.
@@ -244,8 +251,9 @@ class Listener:
         if abs(speech_end_step - self._early_step) > _MIN_SPEECH_STEPS:
             self._cancel_early()
             context = recognizer.context_of(segment, self.invited)
-            verdict = recognizer.weigh(segment.first_pass, context)
-            self._early = recognizer.consult(verdict, self._segmenter)
+            verdict = recognizer.rescore(segment.first_pass, context)
+            samples = self._segmenter.samples(verdict.result.start, verdict.result.end)
+            self._early = recognizer.start_judges(verdict, samples)
             self._early_step = speech_end_step
 
     def _cancel_early(self) -> None:
@@ -253,12 +261,14 @@ class Listener:
             self._early.finish()
         self._early, self._early_step = None, -MAX_UTTERANCE_STEPS
 
-    def _enqueue(self, outcome: Verdict | Result, early: Consultation | None = None) -> None:
+    def _enqueue(self, outcome: Verdict | Result, early: PendingJudgement | None = None) -> None:
         own = outcome.result if isinstance(outcome, Verdict) else outcome
         utterance = WaitingUtterance.of(outcome, self._segmenter.samples(own.start, own.end))
         if self.queue.holds_text:
             self.queue.add_behind_text(utterance)
         elif isinstance(outcome, Verdict):
-            self.queue.add(utterance, early or self._recognizer.consult(outcome, self._segmenter))
+            self.queue.add(
+                utterance, early or self._recognizer.start_judges(outcome, utterance.samples)
+            )
         else:
             self.queue.add(utterance, None)

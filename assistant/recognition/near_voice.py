@@ -5,7 +5,7 @@ Such a voice is cut out of its segment and recognised alone, in a recording as i
 
 from assistant.language.grammar.courtesy import CLOSERS
 from assistant.recognition.first_pass import MIN_TALK_STEPS, FirstPass, PartialHypothesis
-from assistant.recognition.policy import AcceptancePolicy
+from assistant.recognition.policy.acceptance import AcceptancePolicy
 from assistant.recognition.segmenter import WAIT_UNFINISHED_STEPS, Segment
 from assistant.speech.frontend.foreground import Foreground
 from assistant.support.units import STRIDE

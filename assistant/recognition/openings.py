@@ -37,8 +37,10 @@ class Openings:
 
 
 class OpeningSpotter:
-    def __init__(self, repertoire: Repertoire, compiler: GraphCompiler) -> None:
-        graphs = _name_graph(repertoire), _text_graph(repertoire)
+    def __init__(
+        self, repertoire: Repertoire, compiler: GraphCompiler, *, spots_text: bool
+    ) -> None:
+        graphs = _name_graph(repertoire), _text_graph(repertoire) if spots_text else None
         self._name, self._text = (SearchGraph(g, compiler) if g else None for g in graphs)
 
     def spot(self, scores: Floats, loop: PhoneLoop, least_lead: float) -> Openings:
@@ -74,7 +76,7 @@ def _name_graph(repertoire: Repertoire) -> WordGraph | None:
 
 
 def _text_graph(repertoire: Repertoire) -> WordGraph | None:
-    if repertoire.takes_any_text or not repertoire.has_free_text:
+    if not repertoire.has_free_text:
         return None
     graph = repertoire.graph
     return _up_to(graph, {state for state, arcs in enumerate(graph.arcs) if FREE_TEXT in arcs})

@@ -1,13 +1,12 @@
 """The whole pipeline, from samples to a result.
 
-    samples -> front end -> segmenter -> first pass -> second pass -> policy -> result
-               stream.py    segmenter.py first_pass.py rescoring/     policy.py
-                                                                      ^ further judges: judges.py
+    samples -> front end -> segmenter -+-> first pass -> second pass -> scorers -+-> policy
+                                       +-> dictation: the transcriber -----------+
 
+`paths.py` holds what differs between the two.
 `Recognizer.recognize` runs it on one recording. `Listener` runs the same steps on a live stream.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -22,17 +21,21 @@ from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition import near_voice, spelling
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.first_pass import FirstPass
-from assistant.recognition.judges import Consultation, Judge
+from assistant.recognition.judges.panel import Judges
+from assistant.recognition.judges.pending import PendingJudgement
 from assistant.recognition.openings import Openings, OpeningSpotter
-from assistant.recognition.policy import (
+from assistant.recognition.paths import SpeechPath, path_for
+from assistant.recognition.policy.acceptance import AcceptancePolicy
+from assistant.recognition.policy.verdict import (
     DEFAULT_CAUTION,
-    AcceptancePolicy,
+    NO_JUDGEMENT,
+    Judgement,
     NBest,
     UtteranceContext,
     Verdict,
 )
 from assistant.recognition.proposals import with_proposals
-from assistant.recognition.results import NO_SPEECH, TOO_LONG, Result
+from assistant.recognition.results import Reason, Result
 from assistant.recognition.segmenter import Segment, Segmenter
 from assistant.speech.backends.selection import BackendFallback
 from assistant.speech.frontend.stream import AudioStream, FrontEnd
@@ -61,7 +64,7 @@ class Recognizer:
         caution: float = DEFAULT_CAUTION,
         models: ModelBundle | None = None,
         fallback: BackendFallback | None = None,
-        judges: Sequence[Judge] = (),
+        judges: Judges | None = None,
         lexicon: Lexicon | None = None,
     ) -> None:
         if isinstance(grammar, Path | str):
@@ -77,68 +80,72 @@ class Recognizer:
         if isinstance(grammar, Grammar):
             grammar.check_words(self.compiler.lexicon)
 
+    @property
+    def path(self) -> SpeechPath:
+        return path_for(self.repertoire)
+
     # The pipeline
 
     def recognize(self, audio: Path | str | ArrayLike, rate: int = SAMPLE_RATE) -> Result:
         """`audio` is a file, or samples at `rate`. Raises HarkenError if it cannot be read."""
         samples, file = _read(audio, rate)
         if len(samples) > MAX_FILE_SECONDS * SAMPLE_RATE:
-            return Result(False, reason=f"{TOO_LONG}; use 'harken listen --input'", file=file)
+            return Result(False, reason=Reason.FILE_TOO_LONG, file=file)
         if len(samples) < STRIDE * HOP:
-            return Result(False, reason=NO_SPEECH, file=file)
+            return Result(False, reason=Reason.NO_SPEECH, file=file)
         segmenter = self.new_segmenter()
         segment = segmenter.whole(samples)  # the front end, the gate and the first pass
-        verdict = self.decide(segment, invited=True)  # the second pass and the policy
-        if consultation := self.consult(verdict, segmenter):  # any further judges
-            consultation.wait()
-        return replace(self.conclude(verdict, consultation), file=file)
+        verdict = self.best_local_result(segment, invited=True)  # the second pass and the policy
+        speech = segmenter.samples(verdict.result.start, verdict.result.end)
+        if pending := self.start_judges(verdict, speech):  # the scorers and the transcriber
+            pending.wait()
+        return replace(self.merge_judgement(verdict, pending), file=file)
 
-    def decide(self, segment: Segment, invited: bool) -> Verdict:
+    def best_local_result(self, segment: Segment, invited: bool) -> Verdict:
         """Harken's own verdict on a segment, or on a near voice in it if that does better."""
-        whole = self.weigh(segment.first_pass, self.context_of(segment, invited))
+        whole = self.rescore(segment.first_pass, self.context_of(segment, invited))
         confidence = whole.result.confidence if whole.result.accepted else -1.0
-        near = self.decide_near(segment, invited) if confidence < DEFAULT_CAUTION else None
+        near = self.near_voice_result(segment, invited) if confidence < DEFAULT_CAUTION else None
         return near if near and near.result.confidence > confidence else whole
 
-    def weigh(self, first_pass: FirstPass, context: UtteranceContext) -> Verdict:
+    def rescore(self, first_pass: FirstPass, context: UtteranceContext) -> Verdict:
         """Take the first pass's N best, rank them again, and put them to the policy."""
         sentences, evidence = first_pass.n_best()
         sounds = first_pass.graph.compiler.sounds
         candidates = self.fallback.attempt(partial(self.rescorer.rank, evidence, sentences, sounds))
         loop = first_pass.if_ended_now().loop
         openings = self.openings(evidence.scores, loop, context.repertoire)
-        verdict = self.policy.decide(NBest(evidence, sentences, candidates, openings), context)
+        verdict = self._decide(NBest(evidence, sentences, candidates, openings), context)
         if self.policy.is_worth_judging(verdict.result) and (
             respelled := spelling.respellings(verdict.ranked, context.repertoire)
         ):
             n_best = with_proposals(verdict.n_best, respelled, self.compiler, self.rescorer)
-            return self.policy.decide(n_best, context)
+            return self._decide(n_best, context)
         return verdict
 
-    def consult(self, verdict: Verdict, segmenter: Segmenter) -> Consultation | None:
-        """Set the further judges to work."""
-        result = verdict.result
-        return self.ask_judges(verdict, segmenter.samples(result.start, result.end))
+    def start_judges(self, verdict: Verdict, samples: Floats) -> PendingJudgement | None:
+        """Set the scorers and the transcriber to work. Sound with no speech never reaches them."""
+        if not self.judges or verdict.result.start == verdict.result.end:
+            return None
+        return PendingJudgement(self.judges, verdict, samples, self.compiler.lexicon)
 
-    def conclude(self, verdict: Verdict, consultation: Consultation | None) -> Result:
-        """The final result: the policy decides again if any judge has answered."""
-        if consultation and (opinions := consultation.finish()):
-            proposals = [words for opinion in opinions for words in opinion.proposals]
-            n_best = with_proposals(verdict.n_best, proposals, self.compiler, self.rescorer)
-            verdict = self.policy.decide(n_best, verdict.context, opinions)
+    def merge_judgement(self, verdict: Verdict, pending: PendingJudgement | None) -> Result:
+        """The final result: the policy decides again if the judges have answered."""
+        if pending and (judged := pending.finish()):
+            n_best = with_proposals(verdict.n_best, judged.proposals, self.compiler, self.rescorer)
+            verdict = self._decide(n_best, verdict.context, judged)
         return verdict.result
 
     # Its parts
 
-    def ask_judges(self, verdict: Verdict, samples: Floats) -> Consultation | None:
-        """Sound that held no speech never reaches them."""
-        if not self.judges or verdict.result.start == verdict.result.end:
-            return None
-        return Consultation(self.judges, verdict, samples, self.compiler.lexicon)
+    def _decide(
+        self, n_best: NBest, context: UtteranceContext, judged: Judgement = NO_JUDGEMENT
+    ) -> Verdict:
+        return path_for(context.repertoire).decide(self.policy, n_best, context, judged)
 
-    def decide_near(self, segment: Segment, invited: bool) -> Verdict | None:
+    def near_voice_result(self, segment: Segment, invited: bool) -> Verdict | None:
         """The command of a near voice, heard without the talk around it, if it may be accepted."""
-        if self.repertoire.takes_any_text:  # Cutting out its loudest words would lose the rest.
+        if not self.path.cuts_out_near_voice:
             return None
         if not (near := near_voice.next_to_try(segment, self.policy)):
             return None
@@ -151,7 +158,7 @@ class Recognizer:
             return None
         alone = self.new_first_pass()
         alone.push(segment.features[near.frames])
-        verdict = self.weigh(alone, self.context_of(segment, invited, near.frames))
+        verdict = self.rescore(alone, self.context_of(segment, invited, near.frames))
         has_opening = verdict.n_best.openings != Openings()
         is_open = bool(self.judges) and (
             has_opening or self.policy.is_worth_judging(verdict.result)
@@ -204,7 +211,8 @@ class Recognizer:
 
         @lru_cache(maxsize=8)
         def spotter(repertoire: Repertoire, _list_versions: object) -> OpeningSpotter:
-            return OpeningSpotter(repertoire, compiler)
+            spots_text = path_for(repertoire).spots_text_openings
+            return OpeningSpotter(repertoire, compiler, spots_text=spots_text)
 
         self._compile, self._spotter = compile_graph, spotter
 

@@ -1,7 +1,7 @@
 """Holds utterances while the judges work, and decides in which order their results are given out.
 
-Results come in spoken order. Whisper may be far slower than the speaker, so what follows free text
-waits unjudged, and a phrase that changes the mode goes past it.
+Results come in spoken order. The transcriber may be far slower than the speaker, so what follows
+free text waits unjudged, and a phrase that changes the mode goes past it.
 """
 
 import math
@@ -12,17 +12,9 @@ from enum import Enum, auto
 from itertools import islice
 
 from assistant.language.grammar.meaning import Command
-from assistant.recognition.judges import Consultation
+from assistant.recognition.judges.pending import PendingJudgement
 from assistant.recognition.recognizer import Recognizer
-from assistant.recognition.results import (
-    NO_SPEECH,
-    NO_TRANSCRIPT,
-    QUEUE_FULL,
-    SUPERSEDED,
-    TRANSCRIBER_FAILED,
-    WAITED_TOO_LONG,
-    Result,
-)
+from assistant.recognition.results import Reason, Result
 from assistant.recognition.waiting import WaitingUtterance
 from assistant.support.units import Seconds
 
@@ -94,17 +86,17 @@ class ResultQueue:
         waiting = (*islice(self._in_turn, 1), *(utterance for utterance, _ in self._at_once))
         return min((utterance.own_result.end for utterance in waiting), default=math.inf)
 
-    def add(self, utterance: WaitingUtterance, consultation: Consultation | None) -> None:
+    def add(self, utterance: WaitingUtterance, pending: PendingJudgement | None) -> None:
         """Add an utterance that the judges have been asked about, when no free text waits."""
         utterance.follows_command = bool(self._in_turn) and not utterance.is_dictated
         self._in_turn.append(utterance)
-        self._await(utterance, consultation)
+        self._await(utterance, pending)
 
     def add_behind_text(self, utterance: WaitingUtterance) -> None:
         own = utterance.own_result
         if self._goes_first(own.commands) and (self._is_sure(own) or self._is_repeated(own)):
             self._go_first(utterance, own)
-        elif not utterance.context or own.reason == NO_SPEECH:
+        elif not utterance.context or own.reason is Reason.NO_SPEECH:
             self._at_once.append((utterance, own))
         elif any(map(self._goes_first, _possible_meanings(own))):
             utterance.was_asked_out_of_turn = True
@@ -116,7 +108,9 @@ class ResultQueue:
             self._in_turn.append(utterance)
         else:
             is_missed = utterance.is_dictated or _could_act(own)
-            self._at_once.append((utterance, _withdrawn(own, QUEUE_FULL) if is_missed else own))
+            self._at_once.append(
+                (utterance, _withdrawn(own, Reason.QUEUE_FULL) if is_missed else own)
+            )
 
     def overtake(self) -> None:
         """All that waits is heard under the repertoire that it has now, whatever comes next."""
@@ -142,7 +136,7 @@ class ResultQueue:
                     return
                 may_weigh = may_weigh and first.verdict is not None
                 self._begin_turn(first)
-            if first.consultation and self._on_ready and not first.consultation.is_ready:
+            if first.pending and self._on_ready and not first.pending.is_ready:
                 return
             yield from self._give_in_turn(self._in_turn.popleft())
 
@@ -150,22 +144,22 @@ class ResultQueue:
 
     def _ask(self, utterance: WaitingUtterance) -> None:
         assert utterance.verdict
-        self._await(utterance, self._recognizer.ask_judges(utterance.verdict, utterance.samples))
+        self._await(utterance, self._recognizer.start_judges(utterance.verdict, utterance.samples))
 
-    def _await(self, utterance: WaitingUtterance, consultation: Consultation | None) -> None:
-        utterance.consultation, utterance.was_asked = consultation, True
-        if consultation and self._on_ready:
+    def _await(self, utterance: WaitingUtterance, pending: PendingJudgement | None) -> None:
+        utterance.pending, utterance.was_asked = pending, True
+        if pending and self._on_ready:
             most = _SURE_DEADLINE_SECONDS if self._is_sure(utterance.own_result) else math.inf
-            consultation.start_deadlines(self._on_ready, most)
-        elif consultation:
-            consultation.wait()
+            pending.start_deadline(self._on_ready, most)
+        elif pending:
+            pending.wait()
 
     def _begin_turn(self, utterance: WaitingUtterance) -> None:
         if not utterance.verdict:
             assert utterance.context and utterance.features is not None
             first_pass = self._recognizer.new_first_pass(utterance.context.repertoire)
             first_pass.push(utterance.features)
-            utterance.use(self._recognizer.weigh(first_pass, utterance.context))
+            utterance.use(self._recognizer.rescore(first_pass, utterance.context))
         is_late = utterance.waited_seconds > LONGEST_COMMAND_WAIT_SECONDS
         utterance.came_too_late = is_late and not utterance.is_dictated
         if utterance.came_too_late and not utterance.wants_text:
@@ -178,7 +172,7 @@ class ResultQueue:
         if first.follows_command and not first.overtaken:
             self._hear_as_now(first)
         first.follows_command = False
-        work = first.consultation
+        work = first.pending
         if work and first.wants_text and work.judges is not self._recognizer.judges:
             first.let_go()
 
@@ -209,10 +203,10 @@ class ResultQueue:
     def _settle_out_of_turn(self) -> None:
         """A possible mode phrase goes first if the judges confirm it, and else waits its turn."""
         for utterance in [u for u in islice(self._in_turn, 1, None) if u.was_asked_out_of_turn]:
-            if utterance.consultation and not utterance.consultation.is_ready:
+            if utterance.pending and not utterance.pending.is_ready:
                 continue
             utterance.was_asked_out_of_turn = False
-            result = self._conclude(utterance)
+            result = self._final_result(utterance)
             if self._goes_first(result.commands) and not utterance.overtaken:
                 self._go_first(utterance, result)
                 return
@@ -229,14 +223,14 @@ class ResultQueue:
 
     # Giving results out
 
-    def _conclude(self, utterance: WaitingUtterance) -> Result:
+    def _final_result(self, utterance: WaitingUtterance) -> Result:
         if not utterance.verdict:
             return utterance.own_result
-        work = utterance.consultation
+        work = utterance.pending
         has_failed = bool(self._on_ready and work and work.has_failed)
-        result = self._recognizer.conclude(utterance.verdict, work)
-        is_lost = has_failed and result.reason == NO_TRANSCRIPT
-        return result.refused(TRANSCRIBER_FAILED) if is_lost else result
+        result = self._recognizer.merge_judgement(utterance.verdict, work)
+        is_lost = has_failed and result.reason is Reason.NO_TRANSCRIPT
+        return result.refused(Reason.TRANSCRIBER_FAILED) if is_lost else result
 
     def _refuse_stale_commands(self) -> None:
         """A command may build on the one before, so all that wait are refused with the oldest."""
@@ -244,25 +238,27 @@ class ResultQueue:
         if commands and commands[0].waited_seconds > LONGEST_COMMAND_WAIT_SECONDS:
             for command in commands:
                 self._in_turn.remove(command)
-                self._at_once.append((command, _withdrawn(command.own_result, WAITED_TOO_LONG)))
+                self._at_once.append(
+                    (command, _withdrawn(command.own_result, Reason.WAITED_TOO_LONG))
+                )
 
     def _commands_behind(self) -> list[WaitingUtterance]:
         behind = islice(self._in_turn, 1, None)
         return [u for u in behind if u.own_result.accepted and not u.is_dictated]
 
     def _give_in_turn(self, utterance: WaitingUtterance) -> Iterator[Result]:
-        result = self._conclude(utterance)
+        result = self._final_result(utterance)
         precedence = self._precedence(result.commands)
         if utterance.overtaken and precedence in _SURE_CONFIDENCE:
-            result = _withdrawn(result, SUPERSEDED)
+            result = _withdrawn(result, Reason.SUPERSEDED)
         elif utterance.came_too_late and precedence is Precedence.COMMAND and _could_act(result):
-            result = _withdrawn(result, WAITED_TOO_LONG)
+            result = _withdrawn(result, Reason.WAITED_TOO_LONG)
         yield from self._give(utterance, result)
 
     def _give(self, utterance: WaitingUtterance, result: Result) -> Iterator[Result]:
         """If the result changes what may be said, that holds for all that was spoken after it."""
         utterance.let_go()
-        if result.reason == NO_SPEECH:
+        if result.reason is Reason.NO_SPEECH:
             return
         self.given, before = utterance, self._recognizer.repertoire
         yield result
@@ -281,7 +277,7 @@ def _could_act(result: Result) -> bool:
     return result.accepted or result.addressed or bool(result.close_calls)
 
 
-def _withdrawn(result: Result, reason: str) -> Result:
+def _withdrawn(result: Result, reason: Reason) -> Result:
     return replace(result.refused(reason), heard=None)
 
 

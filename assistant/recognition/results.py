@@ -2,24 +2,40 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import NamedTuple
 
 from assistant.language.grammar.meaning import Command
 from assistant.support.units import Seconds
 
-NO_SPEECH = "no speech was heard"
-NOT_A_COMMAND = "it did not sound like any command"
-AMID_TALK = "others were talking, so say one command at a time"
-NO_TRANSCRIPT = "the words could not be made out"
-NEEDS_WHISPER = "free text needs Whisper"
-TOO_LONG = "it was too long for a command"
-TRANSCRIBER_FAILED = "Whisper failed to write it down"
-QUEUE_FULL = "too much speech was waiting to be written down"
-WAITED_TOO_LONG = "it waited too long behind earlier speech"
-SUPERSEDED = "a later change of mode came first"
-AFTER_TALK = "came just after other talk"
-IN_BACKGROUND = "no louder than the background talk"
 _WORTH_SHOWING = 0.1
+
+
+class Reason(StrEnum):
+    """Why an utterance was refused. Each value is shown as it is, and is the JSON's `reason`."""
+
+    NO_SPEECH = "no speech was heard"
+    NOT_A_COMMAND = "it did not sound like any command"
+    UNCLEAR = "it was too unclear to act on"
+    REWORDED = "it was not worded as a command"
+    NOT_AN_ANSWER = "it does not answer the question"
+    AMID_TALK = "others were talking, so say one command at a time"
+    NO_TRANSCRIPT = "the words could not be made out"
+    NO_TRANSCRIBER = "free text needs Whisper"
+    TOO_LONG = "it was too long for a command"
+    FILE_TOO_LONG = "it was too long for a command; use 'harken listen --input'"
+    UNREADABLE = "unreadable"
+    TRANSCRIBER_FAILED = "Whisper failed to write it down"
+    QUEUE_FULL = "too much speech was waiting to be written down"
+    WAITED_TOO_LONG = "it waited too long behind earlier speech"
+    SUPERSEDED = "a later change of mode came first"
+
+
+class TalkTerm(StrEnum):
+    """The names of the terms that count against speech because of the talk around it."""
+
+    AFTER_TALK = "came just after other talk"
+    IN_BACKGROUND = "no louder than the background talk"
 
 
 class Term(NamedTuple):
@@ -47,7 +63,7 @@ class Result:
     text: str = ""
     commands: tuple[Command, ...] = ()
     confidence: float = 0.0
-    reason: str | None = None
+    reason: Reason | str | None = None  # A plain string quotes the utterance, and is only shown.
     start: Seconds = 0.0
     end: Seconds = 0.0
     alternatives: tuple[Alternative, ...] = ()  # the best first
@@ -61,14 +77,14 @@ class Result:
 
     @property
     def follows_talk(self) -> bool:
-        return any(term.name in (AFTER_TALK, IN_BACKGROUND) for term in self.terms)
+        return any(isinstance(term.name, TalkTerm) for term in self.terms)
 
     @property
     def nearest(self) -> str:
         """A refusal's text, unless that is so unlikely that it would only puzzle the user."""
         return self.text if self.confidence >= _WORTH_SHOWING or not self.terms else ""
 
-    def refused(self, reason: str) -> "Result":
+    def refused(self, reason: Reason) -> "Result":
         """The same utterance, refused outright, with nothing left to ask about."""
         return replace(
             self, accepted=False, commands=(), reason=reason, alternatives=(), close_calls=()
@@ -83,14 +99,14 @@ class Result:
             "text": self.text,
             "commands": [command.to_json() for command in self.commands],
             "confidence": round(self.confidence, 3),
-            "reason": self.reason,
+            "reason": self.reason and str(self.reason),
         }
         suggested = [command.to_json() for command in self.suggested]
         extras = {"heard": self.heard, "suggested": suggested, "error": self.error}
         return fields | {name: value for name, value in extras.items() if value}
 
 
-def doubt_reason(close_calls: Sequence[Alternative]) -> str:
+def doubt_reason(close_calls: Sequence[Alternative]) -> Reason | str:
     if len(close_calls) == 1:
-        return "it was too unclear to act on"
+        return Reason.UNCLEAR
     return f'it could be "{close_calls[0].text}" or "{close_calls[1].text}"'

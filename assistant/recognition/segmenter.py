@@ -258,7 +258,7 @@ class Segmenter:
         self._next_check_step = max(due, step + 1)
         if due - step > _WAIT_OPEN_STEPS:  # the speaker may go on, and finish, before then
             self._next_check_step = step + WAIT_FINISHED_STEPS + _BATCH_STEPS
-        # In dictation, also look after a short pause, so that Whisper can start early.
+        # In dictation, also look after a short pause, so that the judges start early.
         pause_step = hypothesis.loop.speech_end + WAIT_FINISHED_STEPS
         if pace is Pace.DICTATION and step < pause_step:
             self._next_check_step = pause_step

@@ -1,4 +1,4 @@
-"""Mends a transcript where Whisper has spelled the right sounds as other words."""
+"""Mends a transcript where the transcriber has spelled the right sounds as other words."""
 
 import re
 
@@ -16,7 +16,7 @@ _TRAILING_MARKS = re.compile(r"\W*$")
 
 
 def with_opening(text: str, opening: Words, lexicon: Lexicon) -> str:
-    """Mend an opening that Whisper wrote by its sound, as "Dick Tate" for "dictate"."""
+    """Mend an opening that was written by its sound, as "Dick Tate" for "dictate"."""
     tokens = text.split()
     if not (tokens and opening) or split_words(text)[: len(opening)] == opening:
         return text

@@ -3,8 +3,9 @@
 import time
 from dataclasses import dataclass, field
 
-from assistant.recognition.judges import Consultation, wants_text
-from assistant.recognition.policy import UtteranceContext, Verdict
+from assistant.recognition.judges.pending import PendingJudgement
+from assistant.recognition.paths import DICTATION, path_for
+from assistant.recognition.policy.verdict import UtteranceContext, Verdict
 from assistant.recognition.results import Result
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
 
@@ -22,8 +23,8 @@ class WaitingUtterance:
     features: Floats | None = None  # [frames, N_BANDS]
     verdict: Verdict | None = None
     wants_text: bool = False
-    consultation: Consultation | None = None
-    was_asked: bool = False  # the judges may have declined, which leaves no consultation
+    pending: PendingJudgement | None = None
+    was_asked: bool = False  # the judges may have declined, which leaves no pending
     was_asked_out_of_turn: bool = False
     follows_command: bool = False  # that command may yet change what can be said
     came_too_late: bool = False  # a command in it would be too old to carry out
@@ -40,7 +41,7 @@ class WaitingUtterance:
 
     @property
     def is_dictated(self) -> bool:
-        return self.context is not None and self.context.repertoire.takes_any_text
+        return self.context is not None and path_for(self.context.repertoire) is DICTATION
 
     @property
     def sound_seconds(self) -> Seconds:
@@ -52,15 +53,15 @@ class WaitingUtterance:
 
     def use(self, verdict: Verdict) -> None:
         self.verdict, self.context, self.own_result = verdict, verdict.context, verdict.result
-        openings, repertoire = verdict.n_best.openings, verdict.context.repertoire
-        self.wants_text = wants_text(verdict.result, openings, repertoire)
+        self.wants_text = path_for(verdict.context.repertoire).wants_text(verdict)
 
     def hear_under(self, context: UtteranceContext) -> None:
         self.let_go()
-        self.context, self.wants_text = context, context.repertoire.takes_any_text
+        self.context = context
+        self.wants_text = self.is_dictated  # For a command, the new verdict will tell.
 
     def let_go(self) -> None:
         """End the judges' work, and keep only what is needed to begin again."""
-        if self.consultation:
-            self.consultation.finish()
-        self.verdict, self.consultation, self.was_asked = None, None, False
+        if self.pending:
+            self.pending.finish()
+        self.verdict, self.pending, self.was_asked = None, None, False

@@ -1,55 +1,59 @@
-"""Speech that waits for Whisper: which commands may go past it, and what the user is told of it."""
+"""Speech that waits for its transcript: which commands may pass it, and what the user is told."""
 
 from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.repertoire import WAKE
 from assistant.recognition import result_queue
 from assistant.recognition.result_queue import Precedence
-from assistant.recognition.results import QUEUE_FULL, TRANSCRIBER_FAILED, WAITED_TOO_LONG, Result
+from assistant.recognition.results import Reason, Result
 from assistant.runtime.listening import Listening
 from assistant.skill_api.messages import Heard
+from assistant.skill_api.mode_phrases import ModePhrase
+from assistant.skill_api.runner import Runner
 from assistant.support.messages.events import Event, Notice, View
+from assistant.text.transcript import TextKind
 
 _NEARLY_FULL, _ROOM_AGAIN = 0.8, 0.5  # shares of the queue's limit
 _MODE_PHRASES = {
-    "stop_dictating": Precedence.STOP,
-    "go_to_sleep": Precedence.STOP,
-    "cancel": Precedence.CANCEL,
-    "start_dictating": Precedence.START,
-    "start_listening": Precedence.START,
+    ModePhrase.STOP_DICTATING: Precedence.STOP,
+    ModePhrase.GO_TO_SLEEP: Precedence.STOP,
+    ModePhrase.CANCEL: Precedence.CANCEL,
+    ModePhrase.START_DICTATING: Precedence.START,
+    ModePhrase.START_LISTENING: Precedence.START,
 }
-_LOSSES = {
-    TRANSCRIBER_FAILED: "A phrase was lost, because Whisper failed to write it down. Say it again.",
-    QUEUE_FULL: "That phrase was lost, because too much speech is waiting to be written down. "
-    "Pause until it has been typed, and then say it again.",
-    WAITED_TOO_LONG: "I left out a command, because it waited too long behind earlier speech. "
+_LOSSES: dict[Reason | str | None, str] = {
+    Reason.TRANSCRIBER_FAILED: f"A phrase was lost, because {Reason.TRANSCRIBER_FAILED}. "
     "Say it again.",
+    Reason.QUEUE_FULL: "That phrase was lost, because too much speech is waiting to be written "
+    "down. Pause until it has been typed, and then say it again.",
+    Reason.WAITED_TOO_LONG: "I left out a command, because it waited too long behind earlier "
+    "speech. Say it again.",
 }
 
 
 class Backlog:
     """It lives on the engine's thread. No notice quotes speech, since that may be a password."""
 
-    def __init__(self, listening: Listening, modes_source: str | None, emit: View) -> None:
-        """`modes_source` names the grammar of the mode phrases."""
-        self._listening, self._modes_source, self._emit = listening, modes_source, emit
+    def __init__(self, listening: Listening, runner: Runner, emit: View) -> None:
+        self._listening, self._runner, self._emit = listening, runner, emit
         self._has_warned = self._is_closed = False
         self._announced_until = 0.0  # the end of the last command that was said to be waiting
 
     def precedence_of(self, command: Command) -> Precedence:
         if command.intent == WAKE and not command.grammar:
             return Precedence.START
-        if not self._changes_mode(command):
-            return Precedence.TEXT if command.intent == "dictate" else Precedence.COMMAND
-        return _MODE_PHRASES[command.intent]
+        is_dictated = self._runner.catalogue.text_kind(command) is TextKind.DICTATION
+        return self._mode_change(command) or (
+            Precedence.TEXT if is_dictated else Precedence.COMMAND
+        )
 
     def show(self, event: Event) -> None:
         """Follow the engine's events. A typed mode phrase overtakes the speech that waits."""
         typed = event.result.commands if isinstance(event, Heard) and event.typed else ()
-        if any(map(self._changes_mode, typed)):
+        if any(map(self._mode_change, typed)):
             self._listening.overtake()
 
     def report_loss(self, result: Result) -> None:
-        if notice := _LOSSES.get(result.reason or ""):
+        if notice := _LOSSES.get(result.reason):
             self._emit(Notice(notice))
 
     def review(self) -> None:
@@ -74,5 +78,6 @@ class Backlog:
             phrases = "1 dictated phrase was" if count == 1 else f"{count} dictated phrases were"
             self._emit(Notice(f"{phrases} lost, because Harken quit before writing it all down."))
 
-    def _changes_mode(self, command: Command) -> bool:
-        return command.grammar == self._modes_source and command.intent in _MODE_PHRASES
+    def _mode_change(self, command: Command) -> Precedence | None:
+        phrase = self._runner.catalogue.mode_phrase(command)
+        return _MODE_PHRASES.get(phrase) if phrase else None

@@ -12,6 +12,7 @@ from assistant.dialogue.attention import Attention
 from assistant.dialogue.conversation import Conversation
 from assistant.pretrained.cache import install_offer
 from assistant.recognition.listener import Onset, Partial
+from assistant.recognition.paths import COMMANDS, SPEAKING
 from assistant.recognition.results import Result
 from assistant.runtime import lookups
 from assistant.runtime.backlog import Backlog
@@ -26,7 +27,7 @@ from assistant.runtime.watcher import FilesReloaded, FileWatcher
 from assistant.skill_api.jobs import JobAsked, JobEnded, JobRequest
 from assistant.skill_api.messages import Finished, RunCommand
 from assistant.skill_api.runner import Exchange, Runner
-from assistant.skill_api.secrecy import partial_text, types_characters
+from assistant.skill_api.secrecy import masked_partial, types_characters
 from assistant.speaker.learning.requests import LearningRequest
 from assistant.speaker.profiles.events import SettingsInUse
 from assistant.speaker.profiles.settings import Settings, load_settings, save_settings
@@ -72,10 +73,11 @@ class Engine:
         self._loader, self._services = set_up_skills(options, inbox, self._clock)
         catalogue = self._loader.load()
 
-        self._listening = Listening(options, inbox, self._clock)
+        self._listening = Listening(options, inbox, self._clock, self._services.models)
         self._microphone = MicrophoneInput(self._listening, inbox.send, self._emit)
         self._replies = SpokenReplies(inbox, options, real_time, self._microphone.flush)
-        self._backlog = Backlog(self._listening, catalogue.modes.source, self._emit)
+        self._runner = Runner(self._services, catalogue, self._emit)
+        self._backlog = Backlog(self._listening, self._runner, self._emit)
         self._views: list[View] = [
             self._replies.show,
             self._backlog.show,
@@ -83,7 +85,6 @@ class Engine:
             view,
         ]
         self._profile = ProfileSession(self._services, self._listening)
-        self._runner = Runner(self._services, catalogue, self._emit)
         awake = options.awake or options.dictate
         self._attention = Attention(Mode.AWAKE if awake else Mode.ASLEEP, not options.awake)
         self._conversation = Conversation(
@@ -91,7 +92,7 @@ class Engine:
             self._attention,
             self._emit,
             inbox.send,
-            self._listening.lack_of_transcriber,
+            self._listening,
         )
 
         self._status: Status | None = None
@@ -102,8 +103,9 @@ class Engine:
         self._onsets = Onsets(lambda: self._runner.focus)
         self._use_settings(self._settings)
         if options.dictate:
-            if lack := self._listening.lack_of_transcriber():
-                raise HarkenError(lack)
+            self._listening.reload()
+            if error := self._listening.transcriber_error():
+                raise HarkenError(error)
             self._attention.switch(Mode.DICTATING, self.now)
         for problem in (*warnings, *catalogue.problems):
             self._emit(Notice(problem))
@@ -147,7 +149,7 @@ class Engine:
         """Load the models and compile the kernels, before anyone is told to speak."""
         self.settle(_START_SECONDS)
         live = self._clock.real_time and not self._options.demo
-        self._listening.load(self._conversation.commands(), self._settings, self._services.models)
+        self._listening.load(self._conversation.commands())
         self._listening.listener.queue.precedence_of = self._backlog.precedence_of
         self._profile.start(self._runner.catalogue.lexicon, live)
         self._listening.warm_up()
@@ -231,7 +233,7 @@ class Engine:
             listener = self._listening.listener
             self._onsets.note(listener.time, listener.queue.earliest_end)
         elif isinstance(event, Partial):
-            self._emit(PartlyHeard(partial_text(event.text, self._conversation.is_secret())))
+            self._emit(PartlyHeard(self._shown_so_far(event.text)))
         else:
             samples = self._listening.samples_of(event)
             began_in = self._onsets.focus_before(event.end)
@@ -240,11 +242,18 @@ class Engine:
             self._backlog.report_loss(event)
             if self._conversation.is_secret(began_in) or self._conversation.is_secret():
                 self._listening.forget_dictated()
-            if not any(map(types_characters, event.commands)):  # It may be a password.
+            catalogue = self._runner.catalogue  # What a command types may be a password.
+            if not any(types_characters(command, catalogue) for command in event.commands):
                 self._profile.note_utterance(event, samples)
         if not self._clock.real_time:
             self.settle()
         self._publish_status()
+
+    def _shown_so_far(self, text: str) -> str:
+        if text and self._conversation.is_secret():
+            return SPEAKING
+        is_chained = self._listening.recognizer.path is COMMANDS
+        return masked_partial(text, self._runner.catalogue) if is_chained else text
 
     def _take_typed(self) -> None:
         """Typed text waits for the skills' lists to be fresh, as speech does while it is said."""

@@ -8,35 +8,35 @@ import numpy as np
 
 from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.lexicon import Lexicon
-from assistant.pretrained.choice import choose_whisper
 from assistant.recognition.bundle import ModelBundle
-from assistant.recognition.judges import ContextKeeper
 from assistant.recognition.listener import Listener, Onset, Partial
 from assistant.recognition.recognizer import Recognizer
 from assistant.recognition.results import Result
-from assistant.runtime.further_judges import further_judges
+from assistant.runtime.judge_loader import LoadedJudges, load_judges
 from assistant.runtime.options import Options
 from assistant.speaker.profiles.settings import Settings
 from assistant.speech.backends.selection import select
 from assistant.support.clock import Clock
-from assistant.support.errors import HarkenError
 from assistant.support.messages.events import InputLevel
 from assistant.support.messages.requests import Inbox, Request
 from assistant.support.units import Floats
 
+_LIGHT = "Free text needs Whisper. Run 'harken models install', and leave out --light."
+
 
 @dataclass(frozen=True)
 class ResultReady(Request):
-    """A further judge has answered, or has missed its deadline."""
+    """The judges have answered, or have missed their deadline."""
 
 
 class Listening:
     """Until `load` is called it hears nothing, so that typed commands start without the models."""
 
-    def __init__(self, options: Options, inbox: Inbox, clock: Clock) -> None:
+    def __init__(self, options: Options, inbox: Inbox, clock: Clock, models: ModelBundle) -> None:
         self._options, self._clock, self._inbox = options, clock, inbox
-        self._settings = Settings()
-        self._whisper_setting: str | None = None
+        self._settings, self._models = Settings(), models
+        self._judging = LoadedJudges(transcriber_error="No transcriber has been looked for yet.")
+        self._judges_chosen_by: object = None  # the settings that they were loaded under
         self._fallback = select(options.backend, options.device, inbox.report)
         self._recognizer: Recognizer | None = None
         self._listener: Listener | None = None
@@ -81,61 +81,50 @@ class Listening:
     def has_heard_sound(self) -> bool:
         return self.loaded and self.listener.frames is not None
 
-    def load(self, repertoire: Repertoire, settings: Settings, models: ModelBundle) -> None:
-        self.close()  # An earlier recogniser's judges end with it, and the new one gets its own.
-        self._whisper_setting = None
+    def load(self, repertoire: Repertoire) -> None:
+        self._judges_chosen_by = None  # An earlier recogniser's judges end with it.
         self._recognizer = Recognizer(
             repertoire,
             rescore=self._options.rescore,
-            models=models,
+            models=self._models,
             fallback=self._fallback,
             lexicon=Lexicon(),  # The profile brings the loader's, which survives a damaged file.
         )
-        # A recording waits for the further judges, so that its results do not depend on the load.
+        # A recording waits for the judges, so that its results do not depend on the load.
         on_ready = partial(self._inbox.send, ResultReady()) if self._clock.real_time else None
         self._listener = Listener(self._recognizer, on_ready)
-        self.use_settings(settings)
+        self.use_settings(self._settings)
 
     def warm_up(self) -> None:
         self.recognizer.warm_up()
 
     def use_settings(self, settings: Settings) -> None:
         self._settings = settings
-        if not self.loaded:
-            return
-        recognizer, options = self.recognizer, self._options
-        recognizer.caution = settings.caution
-        if options.rescore and not options.light and settings.whisper != self._whisper_setting:
-            self.close()
-            self._whisper_setting = settings.whisper
-            recognizer.judges = further_judges(settings, recognizer.models, self._inbox.report)
+        if self.loaded:
+            self.recognizer.caution = settings.caution
+            if self._judge_settings != self._judges_chosen_by:
+                self._use_judges(self._find_judges())
+                for problem in self._judging.problems:
+                    self._inbox.report(problem)
 
-    def lack_of_transcriber(self) -> str:
-        """Why speech cannot be written down, or nothing. A new model is taken up here."""
-        if self._options.light or not self._options.rescore:
-            return "Free text needs Whisper. Run 'harken models install', and leave out --light."
-        try:
-            choice = choose_whisper(self._settings.whisper)
-        except HarkenError as error:
-            return str(error)
-        if not choice:
-            is_off = self._settings.whisper.strip().lower() == "off"
-            remedy = 'Set whisper to "auto"' if is_off else "Run 'harken models install'"
-            return f"Free text needs Whisper. {remedy}."
-        if self.loaded and not self.recognizer.judges:
-            self._whisper_setting = None
-            self.use_settings(self._settings)
-        return ""
+    def transcriber_error(self) -> str:
+        """Why speech cannot be written down, or nothing if it can."""
+        return self._judging.transcriber_error
+
+    def reload(self) -> None:
+        """Take note of a transcriber that has been installed or removed meanwhile."""
+        if (found := self._find_judges()).transcriber_error == self.transcriber_error():
+            found.close()
+        else:
+            self._use_judges(found)
 
     def close(self) -> None:
-        for judge in self.recognizer.judges if self.loaded else ():
-            judge.close()
+        self._judging.close()
 
     def forget_dictated(self) -> None:
-        """Drop the text and the sound of the phrases that Whisper is given as context."""
-        for judge in self.recognizer.judges if self.loaded else ():
-            if isinstance(judge, ContextKeeper):
-                judge.forget_dictated()
+        """Drop the text and the sound of the phrases that the transcriber keeps as context."""
+        if self.loaded and self.recognizer.judges:
+            self.recognizer.judges.forget_dictated()
 
     def overtake(self) -> None:
         """The mode has been changed by a key or by typed text. Call it before `listen_for`."""
@@ -155,7 +144,7 @@ class Listening:
         self._clock.follow_audio(self.listener.time)
 
     def poll(self) -> Iterator[Result]:
-        """The results that were waiting for a further judge, and are ready now."""
+        """The results that were waiting for the judges, and are ready now."""
         return self.listener.poll()
 
     def samples_of(self, result: Result) -> Floats:
@@ -194,3 +183,18 @@ class Listening:
 
     def accelerator_report(self) -> str:
         return str(self._fallback.device.report()) if self._fallback.device else ""
+
+    @property
+    def _judge_settings(self) -> object:
+        return self._settings.whisper, self._settings.transcriber
+
+    def _find_judges(self) -> LoadedJudges:
+        if self._options.light or not self._options.rescore:
+            return LoadedJudges(transcriber_error=_LIGHT)
+        return load_judges(self._settings, self._models, self._inbox.report)
+
+    def _use_judges(self, found: LoadedJudges) -> None:
+        self._judging.close()
+        self._judging, self._judges_chosen_by = found, self._judge_settings
+        if self._recognizer:
+            self._recognizer.judges = found.judges

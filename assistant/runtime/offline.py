@@ -8,7 +8,7 @@ from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.words import split_words
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.recognizer import Recognizer
-from assistant.runtime.further_judges import further_judges
+from assistant.runtime.judge_loader import LoadedJudges, load_judges
 from assistant.runtime.options import Options
 from assistant.runtime.skill_setup import set_up_skills
 from assistant.skill_api.catalogue import Catalogue
@@ -52,7 +52,7 @@ def whole_repertoire(report: Callable[[str], None], profile: str = DEFAULT_PROFI
     settings, warnings = load_settings()
     for warning in warnings:
         report(warning)
-    grammars = load_catalogue(report, profile).active(None, everywhere=True)
+    grammars = load_catalogue(report, profile).active(None)
     return Repertoire(grammars, chained=True, name=split_words(settings.name))
 
 
@@ -61,9 +61,11 @@ def file_recognizer(
 ) -> Recognizer:
     repertoire = Repertoire((Grammar.load(path),)) if path else whole_repertoire(report, profile)
     settings, models = load_settings()[0], ModelBundle.load(report)
-    judges = further_judges(settings, models, report) if rescore and not light else []
+    loaded = load_judges(settings, models, report) if rescore and not light else LoadedJudges()
+    for problem in loaded.problems:
+        report(problem)
     recognizer = Recognizer(
-        repertoire, rescore=rescore, caution=settings.caution, models=models, judges=judges
+        repertoire, rescore=rescore, caution=settings.caution, models=models, judges=loaded.judges
     )
     lexicon, own = recognizer.compiler.lexicon, Profile(profile, report)
     voice = load_voice(own, lexicon, models=recognizer.models)

@@ -8,7 +8,6 @@ from contextlib import suppress
 from functools import partial
 
 from assistant.language.lexicon.lexicon import Lexicon
-from assistant.recognition.judges import Witness
 from assistant.recognition.results import Result
 from assistant.runtime.listening import Listening
 from assistant.runtime.rescue import Rescue
@@ -109,10 +108,10 @@ class ProfileSession:
                 send(KeepReading(samples, text))
             send(CheckEnded())
 
-        for judge in [judge for judge in recognizer.judges if isinstance(judge, Witness)][:1]:
+        judges, words = recognizer.judges, tuple(text.split())
+        if judges and (agreement := judges.agree(samples, words, recognizer.repertoire)):
             self._open_checks += 1
-            words = tuple(text.split())
-            judge.agrees(samples, words, recognizer.repertoire).add_done_callback(follow)
+            agreement.add_done_callback(follow)
 
     def _keep(self, reading: KeepReading, lexicon: Lexicon) -> None:
         if not self._services.settings.learn_from_use:  # The consent may have ended meanwhile.

@@ -9,7 +9,7 @@ from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.words import split_words
 from assistant.recognition.recognizer import Recognizer
 from assistant.recognition.results import Result
-from assistant.speaker.profiles.settings import RESCUE_PHRASE, Settings
+from assistant.speaker.profiles.settings import Settings
 from assistant.support.messages.events import Notice, Replied
 from assistant.support.messages.requests import ChangeSettings, Publish, Send
 from assistant.support.units import Floats
@@ -21,13 +21,13 @@ _MISSES_BEFORE_HINT = 3
 
 @cache
 def _repertoire() -> Repertoire:
-    grammar = Grammar(f'start: "{" ".join(split_words(RESCUE_PHRASE))}" -> reset')
+    grammar = Grammar(f'start: "{" ".join(split_words(Settings.rescue_phrase))}" -> reset')
     return Repertoire((grammar,), courteous=False)
 
 
 def _is_the_phrase(samples: Floats, main: Recognizer) -> bool:
     second = copy.copy(main)  # It shares the models and the user's voice.
-    second.repertoire, second.caution, second.judges = _repertoire(), _DEFAULTS.caution, ()
+    second.repertoire, second.caution, second.judges = _repertoire(), _DEFAULTS.caution, None
     return second.recognize(samples).accepted
 
 
@@ -70,4 +70,6 @@ class Rescue:
             self._misses = 0
             self._proven.add(terms)
             state = "My name is '{}', and the caution is {:.0%}.".format(*terms)
-            self._send(Publish(Notice(f"{state} If I do not hear you, say '{RESCUE_PHRASE}'.")))
+            self._send(
+                Publish(Notice(f"{state} If I do not hear you, say '{Settings.rescue_phrase}'."))
+            )

@@ -1,10 +1,7 @@
 """Builds what the skills need, for the engine and for tools that only list the grammars."""
 
-from assistant.dialogue.dictation import dictation_skills
 from assistant.dialogue.held import held_skill
-from assistant.dialogue.help import help_skill
 from assistant.dialogue.practice import practice_skill
-from assistant.dialogue.settings import settings_skill
 from assistant.dialogue.teaching import teaching_skill
 from assistant.runtime.options import Options
 from assistant.skill_api.loader import SkillLoader
@@ -19,7 +16,6 @@ def set_up_skills(
 ) -> tuple[SkillLoader, SkillServices]:
     user_files = not options.demo
     profile = Profile(options.profile if user_files else None, inbox.report, not options.dry_run)
-    core = [teaching_skill(), practice_skill(), help_skill(), settings_skill()]
-    core += [*dictation_skills(), held_skill()]
+    core = [teaching_skill(), practice_skill(), held_skill()]
     loader = SkillLoader(options.grammar, user_files, core, profile)
     return loader, SkillServices(inbox, profile, clock, options.dry_run, user_files)

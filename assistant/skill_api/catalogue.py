@@ -1,16 +1,21 @@
 """The skills and grammars that were loaded, and which of them a command belongs to."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from assistant.desktop.drivers import Window
+from assistant.desktop.focus import Focus
+from assistant.desktop.held import HeldPhrase, HeldText
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.lists import LiveList
 from assistant.language.grammar.meaning import Command
 from assistant.language.lexicon.lexicon import Lexicon
-from assistant.skill_api.skill import CoreSkill, Handler, LoadedSkill
+from assistant.skill_api.mode_phrases import ModePhrase
+from assistant.skill_api.questions import DICTATED_SOURCE
+from assistant.skill_api.skill import COMMAND_MODE, DICTATION_MODE, CoreSkill, Handler, LoadedSkill
+from assistant.text.transcript import TextKind, Transcript
 
-_WHILE_DICTATING = ("dictating.lark", "dictation.lark", "keys.lark")
+_ANYWHERE = Focus()
 _MAX_WARNINGS = 5  # A large dictionary may have hundreds. `harken grammar check` shows them all.
 
 
@@ -26,29 +31,32 @@ class Catalogue:
     changed_files: tuple[str, ...] = ()  # These differ from the catalogue before.
     problems: tuple[str, ...] = ()
 
-    def active(self, focus: Window | None, everywhere: bool = False) -> tuple[Grammar, ...]:
-        """The grammars for this window, or for all windows at once. Earlier ones take precedence.
+    @property
+    def needs_address(self) -> bool:
+        """Whether any skill depends on the page's address, which takes time to ask for."""
+        return any(loaded.skill.url for loaded in self.skills)
 
-        The order is: mode phrases, modal skills, the application's, the user's, and the rest.
+    def active(self, focus: Focus | None) -> tuple[Grammar, ...]:
+        """The grammars at this focus, or with None, everywhere at once. Earlier ones win.
+
+        The order is: mode phrases, modal skills, those for this context, the user's, and the rest.
         """
         if self.replaced:
             return (*self.plain_grammars, self.modes)
-        live = [s for s in self.skills if s.skill.active and (everywhere or s.suits(focus))]
-        general = [s for s in live if not s.skill.apps]
-        ordered = (
-            self.modes,
-            *(s.grammar for s in general if s.modal),
-            *(s.grammar for s in live if s.skill.apps),
-            *self.plain_grammars,
-            *(s.grammar for s in general),
-        )
-        return tuple(dict.fromkeys(ordered))
+        live = sorted(self._live(COMMAND_MODE, focus), key=lambda s: -s.skill.priority)
+        return _in_order(self.modes, live, self.plain_grammars)
 
-    def dictating(self) -> tuple[Grammar, ...]:
-        """The grammars of the dictation mode: the mode phrases, any text, and editing."""
-        by_file = {Path(loaded.skill.grammar).name: loaded.grammar for loaded in self.skills}
-        held = (loaded.grammar for loaded in self.held_text_skills() if loaded.skill.active)
-        return (self.modes, *held, *(by_file[name] for name in _WHILE_DICTATING if name in by_file))
+    def dictating(self, focus: Focus) -> tuple[Grammar, ...]:
+        """The grammars of the dictation mode. A low priority does not put dictation itself back."""
+        live = self._live(DICTATION_MODE, focus)
+        live.sort(
+            key=lambda s: -max(s.skill.priority, 0 if s.takes_dictation else s.skill.priority)
+        )
+        return _in_order(self.modes, live, ())
+
+    def _live(self, mode: str, focus: Focus | None) -> list[LoadedSkill]:
+        heard = (s for s in self.skills if s.skill.active and mode in s.modes)
+        return [loaded for loaded in heard if not focus or loaded.suits(focus)]
 
     def held_text_skills(self) -> list[LoadedSkill]:
         return [
@@ -64,7 +72,7 @@ class Catalogue:
         return [loaded for loaded in self.skills if loaded.grammar.source == command.grammar]
 
     def handler(
-        self, command: Command, focus: Window | None = None
+        self, command: Command, focus: Focus = _ANYWHERE
     ) -> tuple[LoadedSkill, Handler] | None:
         """The handler in the command's own skill. A skill that suits the focus is preferred.
 
@@ -78,7 +86,31 @@ class Catalogue:
             if (handler := loaded.handlers.get(command.intent))
             and (owners or not command.grammar or all(map(handler.takes, command.slots)))
         ]
-        return max(found, key=lambda pair: pair[0].suits(focus), default=None)
+        return max(
+            found, key=lambda pair: (pair[0].suits(focus), pair[0].skill.priority), default=None
+        )
+
+    def mode_phrase(self, command: Command) -> ModePhrase | None:
+        return ModePhrase(command.intent) if command.grammar == self.modes.source else None
+
+    def text_kind(self, command: Command) -> TextKind | None:
+        if command.grammar == DICTATED_SOURCE:
+            return TextKind.DICTATION
+        found = self.handler(command)
+        return found[1].text_is if found else None
+
+    def dictated_phrase(self, command: Command) -> HeldPhrase | None:
+        """With no text, the command's own words are a spoken mark, such as "new line"."""
+        if self.text_kind(command) is not TextKind.DICTATION:
+            return None
+        said = command.transcript("text") if "text" in command.slots else Transcript(command.text)
+        return HeldPhrase.of(said, literally=bool(command.slots.get("literal")))
+
+    def hold_dictated(self, commands: Iterable[Command], held: HeldText) -> bool:
+        """Tell whether there was any such phrase. Raises HarkenError if too much is held."""
+        phrases = [*filter(None, map(self.dictated_phrase, commands))]
+        held.add(*phrases)
+        return bool(phrases)
 
     def notes(self) -> list[str]:
         """What the user should know of files that did load."""
@@ -108,3 +140,13 @@ class Catalogue:
                 "Rename the intent if it should not."
             )
         return notes
+
+
+def _in_order(
+    modes: Grammar, skills: Sequence[LoadedSkill], plain: Sequence[Grammar]
+) -> tuple[Grammar, ...]:
+    general = [s for s in skills if not s.specificity]
+    local = sorted((s for s in skills if s.specificity), key=lambda s: -s.specificity)
+    first = (*(s for s in general if s.modal), *local)
+    ordered = (modes, *(s.grammar for s in first), *plain, *(s.grammar for s in general))
+    return tuple(dict.fromkeys(ordered))

@@ -35,8 +35,9 @@ def import_skills(path: Path) -> Sequence[Skill]:
     sys.modules[module.__name__] = module
     exec(compile(read_text(path), str(path), "exec"), vars(module))
     skills = list(dict.fromkeys(v for v in vars(module).values() if isinstance(v, Skill)))
-    for skill in skills:
-        skill.name = path.stem
+    for number, skill in enumerate(skills, 1):
+        skill.name, skill._number = path.stem, number
+        skill._is_replaceable = getattr(module, "REPLACEABLE", True)
     return skills
 
 

@@ -94,6 +94,20 @@ class Schedule(JobRequest):
     function: Callable[..., Any]
 
 
+@dataclass
+class HistoryEntry:
+    """A command that was carried out."""
+
+    command: Command
+    utterance_id: int
+    undo: Callable[["Job"], Awaitable[None]] | None = None
+    depth: int = 0  # It is 0 if the user said the command, and more if another command ran it.
+    timestamp: float = 0.0  # when it was done
+    repeats: bool = True
+    is_secret: bool = False  # It typed into a password field, and its command is only a mask.
+    covered: bool = False  # A remembered command ran it, and stands for it in a macro.
+
+
 class Job:
     """The engine calls `start` and `cancel`. All else is for the job's own thread."""
 
@@ -102,6 +116,7 @@ class Job:
         job_id: int,
         services: SkillServices,
         catalogue: Catalogue,
+        history: list[HistoryEntry],
         own_keys: OwnKeys,
         quiet: bool,
         focus_change: FocusChange | None,
@@ -109,6 +124,7 @@ class Job:
     ) -> None:
         """The failures of a `quiet` job are shown, but not spoken."""
         self.id, self.services, self.catalogue = job_id, services, catalogue
+        self.history = history  # All jobs share it.
         self.own_keys, self._quiet = own_keys, quiet
         self.focus_change = focus_change  # The command before has left this unfinished.
         self.began_in = began_in  # It is the focus at the time that the user began to speak.

@@ -2,16 +2,17 @@
 
 import re
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.lexicon.lexicon import Lexicon
+from assistant.skill_api import mode_phrases
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.importing import ImportBlocked, import_skills, import_users_skills
-from assistant.skill_api.skill import LoadedSkill, Skill
+from assistant.skill_api.skill import LoadedSkill, Skill, give_way
 from assistant.speaker.profiles.profile import Profile
 from assistant.support.errors import HarkenError
 from assistant.support.paths import builtin_folder, files_in, user_folder, vocabulary_files
@@ -19,7 +20,6 @@ from assistant.support.textfiles import read_text
 
 T = TypeVar("T")
 
-_MODES = "modes.lark"  # The conversation handles these itself.
 _START_RULE = re.compile(r"^\s*[?!]?start\b[.\d\s]*:", re.MULTILINE)
 
 
@@ -55,7 +55,7 @@ class SkillLoader:
         self._problems: list[str] = []
         self._changed: list[str] = []
         self._blocked: dict[Path, tuple[object, str]] = {}
-        self._modes = Grammar.load(builtin_folder() / "grammars" / _MODES)
+        self._modes = Grammar.load(builtin_folder() / "grammars" / mode_phrases.GRAMMAR_FILE)
         if replacement:  # It has no last good form to fall back on, so its faults are raised.
             self._reload_vocabulary()
             grammar = Grammar.load(replacement)
@@ -66,15 +66,11 @@ class SkillLoader:
         """Read the files that have changed since the last call, and keep the rest."""
         self._problems, self._changed = [], []
         self._reload_vocabulary()
-        found = [
-            (skill, path)
-            for path in self._files("skills", ".py")
-            for skill in self._keep("skill", path, _stamp(path), partial(self._import, path)) or []
-        ]
+        found = self._skills()
         found += [(skill, builtin_folder() / "skills" / skill.name) for skill in self._core]
         skills = tuple(filter(None, (self._bind(skill, path) for skill, path in found)))
-        owned = {Path(loaded.skill.grammar).name for loaded in skills} | {_MODES}
-        paths = [path for path in self._files("grammars", ".lark") if path.name not in owned]
+        owned = {Path(loaded.skill.grammar).name for loaded in skills} | {mode_phrases.GRAMMAR_FILE}
+        paths = [path for path in self._grammar_files() if path.name not in owned]
         paths = [self._replacement] if self._replacement else list(filter(self._has_start, paths))
         plain_grammars = tuple(filter(None, map(self._grammar, paths)))
         return Catalogue(
@@ -86,6 +82,19 @@ class SkillLoader:
             changed_files=tuple(self._changed),
             problems=tuple(self._problems),
         )
+
+    def _skills(self) -> list[tuple[Skill, Path]]:
+        """Each skill with its file, the user's first. A file that never loaded replaces nothing."""
+        found: list[tuple[Skill, Path]] = []
+        users: dict[str, Sequence[Skill]] = {}
+        for path in (p for root in self._roots for p in files_in(root / "skills", ".py")):
+            skills = self._keep("skill", path, _stamp(path), partial(self._import, path))
+            if skills is None:
+                continue
+            if (own := users.setdefault(path.name, skills)) is not skills:
+                skills = give_way(skills, own)
+            found += [(skill, path) for skill in skills]
+        return found
 
     def _import(self, path: Path) -> Sequence[Skill]:
         """A file that has blocked is not waited for again until it changes."""
@@ -106,15 +115,11 @@ class SkillLoader:
         except HarkenError:  # It is reported when the voice is loaded.
             return []
 
-    def _files(self, kind: str, suffix: str) -> Iterator[Path]:
-        seen = set()
-        for path in (p for root in self._roots for p in files_in(root / kind, suffix)):
-            if path.name not in seen or (kind == "skills" and not self._is_good(path.name)):
-                seen.add(path.name)
-                yield path
-
-    def _is_good(self, name: str) -> bool:
-        return ("skill", self._roots[0] / "skills" / name) in self._good
+    def _grammar_files(self) -> list[Path]:
+        found: dict[str, Path] = {}
+        for path in (p for root in self._roots for p in files_in(root / "grammars", ".lark")):
+            found.setdefault(path.name, path)
+        return list(found.values())
 
     def _reload_vocabulary(self) -> None:
         paths = [p for p in vocabulary_files() if p.parent.parent in self._roots]
@@ -126,6 +131,8 @@ class SkillLoader:
                 self._problems.append(str(error))
 
     def _bind(self, skill: Skill, path: Path) -> LoadedSkill | None:
+        if _START_RULE.search(skill.grammar):
+            return self._bind_to_own_text(skill, path)
         places = [path.parent, *(root / "grammars" for root in self._roots)]
         files = [place / skill.grammar for place in places if (place / skill.grammar).is_file()]
         if not files:
@@ -137,6 +144,16 @@ class SkillLoader:
                 if loaded := self._keep("binding", key, (skill, grammar), bind):
                     return loaded
         return None
+
+    def _bind_to_own_text(self, skill: Skill, path: Path) -> LoadedSkill | None:
+        source = path.with_name(f"{path.name} (grammar {skill._number})")
+
+        def bind() -> LoadedSkill:
+            grammar = Grammar(skill.grammar, str(source), path.parent)
+            grammar.check_words(self._lexicon, self._learned_spellings())
+            return LoadedSkill(skill, grammar)
+
+        return self._keep("binding", source, (skill, self._stamp(path)), bind)
 
     def _has_start(self, path: Path) -> bool:
         """A file without a start rule is a library for others to import."""

@@ -31,6 +31,7 @@ class Finished(Event):
     replies: tuple[str, ...]
     outcome: Outcome = Outcome.DONE
     is_secret: bool = False  # It was said to a password field, and the result is concealed.
+    has_text: bool = False  # It held free text, or a dictated mark.
 
 
 @dataclass(frozen=True)

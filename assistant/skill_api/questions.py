@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.meaning import Command
-from assistant.language.lexicon.numbers import number_words
 from assistant.support.units import Floats, Seconds
 
 _CONFIRMATION = """
@@ -20,12 +19,6 @@ _wrong: _that_is ("wrong" | "false" | "incorrect" | "not" ("right" | "correct" |
     | "i don't think so" | "not" ("that" | "really" | "now")
 _that_is: "that's" | "that is"
 """
-_CORRECTION = """
-%import spoken.letter
-%declare OPTION
-start: ("choose" | "number")? OPTION -> answer | "spell" letter+ -> answer
-    | "spell" ("it" | "that") -> spell_it | ("no" | "none of them" | "leave it") -> no
-"""
 _ANY_TEXT = "%import spoken.text\nstart: text -> answer"
 _CHOICE = """
 %declare OPTION
@@ -33,6 +26,7 @@ start: OPTION -> answer | ("neither" | "no" | "none of them") -> no
 """
 _SPELLING = "%import spoken.letter\nstart: letter+ -> answer"
 _NOTHING = "%declare NOTHING\nstart: NOTHING -> answer"  # Its list stays empty.
+DICTATED_SOURCE = "<dictated>"
 _MAX_BUTTONS = 5
 _PLACES = (
     ("first", "one"),
@@ -114,18 +108,7 @@ def any_text() -> Grammar:
 def dictated_text(is_announced: bool) -> Grammar:
     """It is listened for beside a question's answers. Outside the mode, "dictate" comes first."""
     opening = '"dictate" ' * is_announced
-    return _fixed_grammar(f"%import spoken.text\nstart: {opening}text -> dictate", "<dictated>")
-
-
-def correction(old: str, choices: Sequence[str]) -> Question:
-    """The choices may all sound alike, so they are shown, and are chosen by number."""
-    numbered = {" ".join(number_words(n)): choice for n, choice in enumerate(choices, 1)}
-    grammar = Grammar(_CORRECTION, "<correction>")
-    grammar.fill("OPTION", numbered)
-    listed = "".join(f"{n}: {choice}   " for n, choice in enumerate(choices, 1))
-    text = f"Replace '{old}' with   {listed}or say 'spell it'."
-    options = (*(str(n) for n in range(1, len(choices) + 1)), "spell it")
-    return Question(text, grammar, options, aloud=False, lapses_after=_THINKING_SECONDS)
+    return _fixed_grammar(f"%import spoken.text\nstart: {opening}text -> dictate", DICTATED_SOURCE)
 
 
 def spelling(text: str) -> Question:

@@ -16,13 +16,13 @@ from assistant.desktop.held import ADVICE
 from assistant.desktop.target import FocusChange, OwnKeys
 from assistant.language.grammar.meaning import Command
 from assistant.recognition.results import Result
-from assistant.skill_api import execution, jobs
+from assistant.skill_api import dispatch, jobs
 from assistant.skill_api.appointments import Appointments
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.chatter import Chatter
-from assistant.skill_api.holding import hold_dictated
 from assistant.skill_api.jobs import (
     FocusMoved,
+    HistoryEntry,
     Job,
     JobAmended,
     JobAsked,
@@ -88,6 +88,7 @@ class Runner:
         self._own_keys: OwnKeys = frozenset()
         self.last_reply = ""
         self._ids = count(1)
+        self._history: list[HistoryEntry] = []
         self._records: dict[int, _Record] = {}  # These have started and not ended.
         self._waiting: deque[_Record] = deque()
         self._front: _Record | None = None
@@ -131,16 +132,16 @@ class Runner:
         self._own_keys = chords
 
     def carry_out(self, commands: Sequence[Command], exchange: Exchange) -> None:
-        work = partial(execution.perform_all, commands)
-        title = without_typing(exchange.result, PENDING).text
+        work = partial(dispatch.perform_all, commands)
+        title = without_typing(exchange.result, PENDING, self._catalogue).text
         self._waiting.append(_Record(next(self._ids), title, work, exchange, commands=commands))
         self._advance()
 
     def hold(self, commands: Sequence[Command], exchange: Exchange, cause: str) -> bool:
         """Keep the dictated text of commands that are not carried out. Tell if there was any."""
-        exchange.outcome = Outcome.FAILED
+        exchange.outcome, held = Outcome.FAILED, self._services.inputs.held
         try:
-            if exchange.is_secret or not hold_dictated(commands, self._services.inputs.held):
+            if exchange.is_secret or not self._catalogue.hold_dictated(commands, held):
                 return False
         except HarkenError as error:
             self.reply(exchange, str(error))
@@ -196,9 +197,11 @@ class Runner:
         result, outcome = exchange.result, exchange.outcome.worse(outcome)
         if not result.accepted and outcome is not Outcome.ASKED:
             outcome = outcome.worse(Outcome.FAILED)
-        result = concealed(result) if exchange.is_secret else result
+        phrases = map(self._catalogue.dictated_phrase, result.commands)
+        has_text = any(phrases) or any(command.has_free_text for command in result.commands)
+        result = concealed(result, self._catalogue) if exchange.is_secret else result
         self.safekeeping.review(self._catalogue)
-        self._emit(Finished(result, tuple(exchange.replies), outcome, exchange.is_secret))
+        self._emit(Finished(result, tuple(exchange.replies), outcome, exchange.is_secret, has_text))
 
     def refresh(self) -> None:
         """Look at the focus, and let the skills update their lists."""
@@ -207,7 +210,7 @@ class Runner:
             self._sight.look_soon()
         else:
             hung = frozenset(self._hung.values())
-            work = partial(execution.refresh, hung, self._sight.expect_look())
+            work = partial(dispatch.refresh, hung, self._sight.expect_look())
             self._refresher = self._start_in_background("refreshing", work, quiet=True)
 
     def wait_for_focus(self, most: Seconds) -> None:
@@ -221,7 +224,7 @@ class Runner:
     def tick(self) -> None:
         """Keep the appointments that are due, and stop waiting for jobs that hang."""
         for appointment in self._appointments.take_due(self._chatter.is_silenced):
-            work = partial(execution.call_with_turn, appointment.skill, appointment.function)
+            work = partial(dispatch.call_with_turn, appointment.skill, appointment.function)
             self._start_in_background(appointment.skill.skill.name, work, quiet=False)
         for record in (self._front, *self._background):
             if record and time.monotonic() > record.deadline:
@@ -290,6 +293,7 @@ class Runner:
             record.id,
             self._services,
             self._catalogue,
+            self._history,
             self._own_keys,
             record.quiet,
             record.focus_change,
@@ -332,7 +336,9 @@ class Runner:
         source = record.step.source if record.step else ""
         self._failed(record, f"'{record.title}' is taking too long ({source}). Listening goes on.")
         if record.exchange:  # It may not have looked at the focus yet.
-            record.exchange.result = without_typing(record.exchange.result, PENDING)
+            record.exchange.result = without_typing(
+                record.exchange.result, PENDING, self._catalogue
+            )
         self._release(record, Outcome.FAILED)
         if record is self._refresher:
             self._hung[record.id] = record.step.name if record.step else ""

@@ -1,16 +1,13 @@
-"""What all skills share: the desktop, the clock, stored data and the history of commands."""
+"""What all skills share: the desktop, the clock, the settings and stored data."""
 
 import threading
-from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from assistant.desktop.detect import detect_desktop
 from assistant.desktop.drivers import Desktop
 from assistant.desktop.inputs import Inputs
 from assistant.desktop.pretend import pretend_desktop
-from assistant.language.grammar.meaning import Command
 from assistant.recognition.bundle import ModelBundle
 from assistant.speaker.profiles.profile import Profile
 from assistant.speaker.profiles.settings import Settings
@@ -19,23 +16,6 @@ from assistant.support.messages.events import Notice
 from assistant.support.messages.requests import Inbox, Publish
 from assistant.support.paths import user_folder
 from assistant.support.storage import Store
-
-if TYPE_CHECKING:
-    from assistant.skill_api.jobs import Job
-
-
-@dataclass
-class HistoryEntry:
-    """A command that was carried out."""
-
-    command: Command
-    utterance_id: int
-    undo: Callable[["Job"], Awaitable[None]] | None = None
-    depth: int = 0  # It is 0 if the user said the command, and more if another command ran it.
-    timestamp: float = 0.0  # when it was done
-    repeats: bool = True
-    is_secret: bool = False  # It typed into a password field, and its command is only a mask.
-    covered: bool = False  # A remembered command ran it, and stands for it in a macro.
 
 
 class SkillServices:
@@ -50,7 +30,6 @@ class SkillServices:
         self.settings = Settings()  # The engine replaces it whole.
         self.inputs = Inputs(user_folder() if user_files and not dry_run else None)
         self.memory: dict[str, Any] = {}
-        self.history: list[HistoryEntry] = []
         self._new_store = partial(Store, report=inbox.report, persist=not dry_run)
         self._stores: dict[str, Store] = {}
         self._stores_lock = threading.Lock()

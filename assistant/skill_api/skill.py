@@ -1,16 +1,21 @@
 """A skill: a grammar, and what to do for each of its intents."""
 
 import inspect
-from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
-from assistant.desktop.drivers import Window
+from assistant.desktop.focus import Focus
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.meaning import Command
 from assistant.support.errors import HarkenError
+from assistant.text.transcript import TextKind
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+COMMAND_MODE, DICTATION_MODE = _MODES = "command", "dictation"
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,9 @@ class Handler:
     safe: bool | Collection[str] = False
     repeats: bool = True
     when_locked: bool = False
+    types: bool = False
+    text_is: TextKind | None = None
+    corrects: bool = False
 
     @property
     def _parameters(self) -> list[inspect.Parameter]:
@@ -44,16 +52,35 @@ class Handler:
 
 
 class Skill:
-    """`grammar` names a file beside the skill or in `grammars/`.
+    """`grammar` names a file beside the skill or in `grammars/`, or is a grammar's text.
 
-    With `apps`, the grammar is active only while one of those applications has the focus.
+    With `apps`, `title` or `url`, the grammar is active only while the focus fits them all. It is
+    heard in the mode "command", unless other `modes` are given. Of two skills that share a
+    sentence, the one with the higher `priority` gets it.
     """
 
-    def __init__(self, grammar: str, *, apps: Iterable[str] = ()) -> None:
-        self.grammar = grammar
-        self.apps = (apps,) if isinstance(apps, str) else tuple(apps)
+    def __init__(
+        self,
+        grammar: str,
+        *,
+        apps: Iterable[str] = (),
+        title: str = "",
+        url: str = "",
+        modes: Iterable[str] = (),
+        priority: int = 0,
+    ) -> None:
+        self.grammar, self.title, self.url, self.priority = grammar, title, url, priority
+        self.apps, self.modes = _several(apps), _several(modes)
+        if unknown := [mode for mode in self.modes if mode not in _MODES]:
+            raise HarkenError(f"There is no mode {unknown[0]!r}. Use 'command' or 'dictation'.")
+        if not (isinstance(title, str) and isinstance(url, str) and isinstance(priority, int)):
+            raise HarkenError("title and url must be text, and priority a whole number.")
+        if url and not _host(url):
+            raise HarkenError(f"url must be a host such as 'example.org', not {url!r}.")
         self.active = True  # A skill may switch its own grammar off and on.
         self.name = ""
+        self._number = 1  # its place among the skills of its file
+        self._is_replaceable = True  # Otherwise a user's file of its name is loaded beside it.
         self._handlers: dict[str, Handler] = {}
         self._refreshers: list[Callable[..., Any]] = []
         self._lists: dict[str, Iterable[str] | Mapping[str, str]] = {}
@@ -66,6 +93,9 @@ class Skill:
         safe: bool | Collection[str] = False,
         repeats: bool = True,
         when_locked: bool = False,
+        types: bool = False,
+        text_is: str | None = None,
+        corrects: bool = False,
     ) -> Callable[[Function], Function]:
         """Handle these intents. The function takes a Turn, then slots by name.
 
@@ -77,10 +107,20 @@ class Skill:
 
         "Three times" is refused after a command unless it `repeats`. On a locked screen a command
         is refused unless it is allowed `when_locked`.
+
+        The words of a command that `types` them may be a password, and are masked where they may
+        be. `text_is` names a `TextKind`. After a command that `corrects`, the rest of the utterance
+        is what the user said the time before.
         """
+        if text_is not in (None, *TextKind):
+            kinds = ", ".join(f"'{kind}'" for kind in TextKind)
+            raise HarkenError(f"text_is cannot be {text_is!r}. Use one of {kinds}.")
+        kind = TextKind(text_is) if text_is else None
 
         def register(function: Function) -> Function:
-            handler = Handler(function, remembered, safe, repeats, when_locked)
+            handler = Handler(
+                function, remembered, safe, repeats, when_locked, types, kind, corrects
+            )
             self._handlers.update(dict.fromkeys(intents, handler))
             return function
 
@@ -117,8 +157,52 @@ class LoadedSkill:
         self.skill, self.grammar = skill, grammar
         self.modal = not skill.active  # It is on only for a while, and then takes precedence.
         self.handlers, self.refreshers = skill._handlers, skill._refreshers
+        self.takes_dictation = any(h.text_is is TextKind.DICTATION for h in self.handlers.values())
 
-    def suits(self, window: Window | None) -> bool:
-        """Whether the skill is for this window. One with no `apps` is for every window."""
-        apps = self.skill.apps
-        return not apps or bool(window and (window.kind in apps or window.belongs_to(*apps)))
+    @property
+    def modes(self) -> tuple[str, ...]:
+        return self.skill.modes or (COMMAND_MODE,)
+
+    @property
+    def specificity(self) -> int:
+        """How many of application, title and address it asks for. With none, it is for all."""
+        return sum(map(bool, (self.skill.apps, self.skill.title, self.skill.url)))
+
+    def suits(self, focus: Focus) -> bool:
+        skill, window = self.skill, focus.window
+        if not window:
+            return not self.specificity
+        is_app = not skill.apps or window.kind in skill.apps or window.belongs_to(*skill.apps)
+        is_host = not skill.url or f".{_host(focus.url)}".endswith(f".{_host(skill.url)}")
+        return is_app and is_host and skill.title.casefold() in window.title.casefold()
+
+
+def give_way(built_in: Sequence[Skill], own: Sequence[Skill]) -> list[Skill]:
+    """The skills of a built-in file that stay, where a file of the user's has its name.
+
+    A skill with the built-in's grammar takes over what it leaves unsaid. So an old copy of a
+    built-in skill is still heard in the same modes, and still masks a password.
+    """
+    for skill, original in product(own, built_in):
+        if Path(skill.grammar).name == original.grammar and original._is_replaceable:
+            skill.modes = skill.modes or original.modes
+            for intent in skill._handlers.keys() & original._handlers.keys():
+                new, old = skill._handlers[intent], original._handlers[intent]
+                skill._handlers[intent] = replace(
+                    new,
+                    types=new.types or old.types,
+                    text_is=new.text_is or old.text_is,
+                    corrects=new.corrects or old.corrects,
+                )
+    return [skill for skill in built_in if not skill._is_replaceable]
+
+
+def _several(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _host(address: str) -> str:
+    try:
+        return urlsplit(address if "//" in address else f"//{address}").hostname or ""
+    except ValueError:
+        return ""

@@ -4,26 +4,34 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from assistant.audio import devices
 from assistant.desktop import app_commands
 from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus
 from assistant.desktop.guarded import guarded
+from assistant.desktop.held import HeldPhrase
+from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.templates import examples
-from assistant.skill_api import questions
+from assistant.language.lexicon.words import split_words
+from assistant.language.wording.loose import nearest_commands
+from assistant.skill_api import dictating, questions
+from assistant.skill_api.execution import Execution
+from assistant.skill_api.field import Field
+from assistant.skill_api.given_text import GIVEN_TEXT, given_transcript
 from assistant.skill_api.jobs import Job, Schedule
+from assistant.speaker.profiles.settings import Settings
 from assistant.support.errors import HarkenError
-from assistant.support.messages.events import Countdowns
-from assistant.support.messages.requests import Publish
+from assistant.support.messages.events import Countdowns, ShowYourself
+from assistant.support.messages.requests import ChangeSettings, Publish
+from assistant.support.outcome import Outcome
 from assistant.support.paths import user_folder
 from assistant.support.storage import Store
 from assistant.support.textfiles import read_toml
 from assistant.support.waiting import wait_until
-
-if TYPE_CHECKING:
-    from assistant.skill_api.execution import Execution
+from assistant.text.transcript import Transcript
 
 _AGAIN_SECONDS, _REPEAT_SECONDS = 120.0, 30.0  # A command may be repeated once, and many times.
 
@@ -31,7 +39,7 @@ _AGAIN_SECONDS, _REPEAT_SECONDS = 120.0, 30.0  # A command may be repeated once,
 class Turn:
     """Handlers run on a thread of their own, so they may call blocking functions."""
 
-    def __init__(self, execution: "Execution") -> None:
+    def __init__(self, execution: Execution) -> None:
         self._execution, self._services = execution, execution.job.services
         self.intent, self.text = execution.entry.command.intent, execution.entry.command.text
         self.desktop = guarded(execution.guard)
@@ -63,17 +71,31 @@ class Turn:
         """Reply on the screen only."""
         self._job.reply(str(text), aloud=False)
 
+    def fail(self, text: str) -> None:
+        """Mark the command as failed, and say why on the screen only."""
+        self._job.note(Outcome.FAILED)
+        self.show(text)
+
+    def show_dialog(self, name: str, text: str = "") -> None:
+        """Open a dialog of Harken's full screen. Without that, the caption shows the text."""
+        self._services.send(Publish(ShowYourself(name, str(text))))
+
     async def ask(self, question: str, rule: str, *, free_text: bool = False) -> Any:
         """The value of a rule or list of the skill's grammar, or of the `spoken` library.
 
         With `free_text`, any words are an answer too. "Cancel" or silence ends the handler.
         """
         grammar, entry = self._execution.skill.grammar, self._execution.entry
-        value = (await self._ask(questions.for_slot(question, grammar, rule, free_text))).value
+        answer = await self._ask(questions.for_slot(question, grammar, rule, free_text))
         if grammar.intents.get(entry.command.intent, {}).get(rule) is False:
             # The answer fills a slot of the command, so that "again" need not ask again.
-            entry.command = replace(entry.command, slots={**entry.command.slots, rule: value})
-        return value
+            given = dict(zip([rule], answer.command.transcripts.values(), strict=False))
+            entry.command = replace(
+                entry.command,
+                slots={**entry.command.slots, rule: answer.value},
+                transcripts={**entry.command.transcripts, **given},
+            )
+        return answer.value
 
     async def confirm(self, question: str) -> bool:
         answer = await self._ask(questions.confirmation(question))
@@ -83,6 +105,53 @@ class Turn:
     async def choose(self, question: str, options: Sequence[str]) -> str | None:
         """One of the options, or None if the user wants none of them."""
         return (await self._ask(questions.choice(question, options))).option
+
+    async def ask_with(
+        self,
+        question: str,
+        grammar: Grammar | None = None,
+        *,
+        options: Sequence[str] = (),
+        aloud: bool = True,
+        free_text: bool = False,
+        seconds: float = questions.SHORT_WAIT_SECONDS,
+    ) -> questions.Answer:
+        """Any sentence of the grammar is an answer, and without one, yes or no is.
+
+        A view shows the `options` as buttons. After `seconds` with no answer, the handler ends.
+        """
+        asked = questions.confirmation(question)
+        if grammar:
+            asked = questions.Question(question, grammar, tuple(options))
+        asked = replace(asked, aloud=aloud, free_text=free_text, lapses_after=seconds)
+        return await self._ask(asked)
+
+    def field(self) -> Field:
+        """The text field that has the focus. Raises if the focus takes no text."""
+        return Field(self._execution)
+
+    def dictate(self, text: str, *, literally: bool = False) -> None:
+        """Write the text at the cursor, with spaces and capitals to fit. Else it is held."""
+        said = given_transcript(text) or Transcript(text)
+        dictating.dictate(self._execution, HeldPhrase.of(said, literally=literally))
+
+    @property
+    def settings(self) -> Settings:
+        return self._services.settings
+
+    def change_settings(self, *, save: bool = True, **changes: object) -> None:
+        """Raises HarkenError for a bad value. A change that is not saved ends with this run."""
+        self.settings.changed(**changes)
+        self._services.send(ChangeSettings(changes, save))
+
+    def microphones(self) -> list[str]:
+        """The values that the setting `microphone` can have now."""
+        return devices.microphones()
+
+    def can_hear(self, words: str) -> bool:
+        """Whether the words have an English sound, or the user has taught Harken theirs."""
+        is_taught = any(w.spelling == words.lower() for w in self._services.profile.read().words)
+        return is_taught or all(map(self._job.catalogue.lexicon.pronounce, split_words(words)))
 
     def wait_for_dialog(self) -> None:
         """Let the next keys go to a dialog that the last ones opened. Raises if none appears."""
@@ -112,13 +181,13 @@ class Turn:
 
     async def repeat(self, times: int = 1, whole_utterance: bool = False) -> None:
         """Carry out the last command again, or the last utterance, if that was just now."""
-        history = [entry for entry in self._services.history if not entry.depth]
+        history = [entry for entry in self._job.history if not entry.depth]
         last = [entry for entry in history if entry.utterance_id == history[-1].utterance_id]
         if not (last := last if whole_utterance else last[-1:]):
             raise HarkenError("There is nothing to repeat.")
         if any(entry.is_secret for entry in last):
             raise HarkenError("I do not keep what was typed into a password field.")
-        age = self._services.clock.timestamp - self._services.history[-1].timestamp
+        age = self._services.clock.timestamp - self._job.history[-1].timestamp
         if not 0 <= age <= (_AGAIN_SECONDS if times <= 1 else _REPEAT_SECONDS):
             raise HarkenError("That was a while ago, so I did not repeat it. Say the command.")
         if not (whole_utterance or last[-1].repeats):
@@ -133,15 +202,11 @@ class Turn:
 
     def on_undo(self, function: Callable[[], Any]) -> None:
         """Say how "undo that" takes this command back."""
-        execution = self._execution
+        self._execution.on_undo(function)
 
-        async def undo(job: Job) -> None:
-            execution.job = job  # What it says or asks belongs to the utterance that undoes it.
-            execution.target.begin_undo()
-            await execution.call(function)
-            job.focus_change = execution.target.pending
-
-        execution.entry.undo = undo
+    def record_as(self, text: str) -> None:
+        """Give macros these words for the command, where its own would mean something else."""
+        self._execution.entry.command = replace(self._execution.entry.command, text=text)
 
     def later(self, delay: timedelta, function: Callable[..., Any]) -> None:
         """Call the function with a new Turn after the delay, and not at any time set before."""
@@ -157,7 +222,7 @@ class Turn:
     def history(self) -> list[list[Command]]:
         """The commands carried out so far, grouped by the utterance that they were said in."""
         utterances: dict[int, list[Command]] = {}
-        for entry in self._services.history:
+        for entry in self._job.history:
             if not entry.depth:
                 utterances.setdefault(entry.utterance_id, []).append(entry.command)
         return list(utterances.values())
@@ -165,12 +230,12 @@ class Turn:
     @property
     def done(self) -> list[Command]:
         """The commands that would do it all again, less what was undone and any password."""
-        history = self._services.history
+        history = self._job.history
         return [entry.command for entry in history if not (entry.covered or entry.is_secret)]
 
     async def run(self, command: Command | str) -> None:
         """Carry out a command, or any text that could be typed."""
-        await self._execution.run(command)
+        await self._execution.run_nested(self._execution, command)
 
     def understand(self, text: str) -> list[Command]:
         """The commands that the text stands for now: none if it is no command."""
@@ -178,7 +243,7 @@ class Turn:
 
     async def undo(self) -> bool:
         """Take back what the last utterance did. It gives False if that cannot be done."""
-        history = self._services.history
+        history = self._job.history
         last = [entry for entry in history if entry.utterance_id == history[-1].utterance_id]
         if not last or not last[-1].undo:
             return False
@@ -192,8 +257,13 @@ class Turn:
 
     def examples(self) -> dict[str, list[str]]:
         """A short sentence for each command that is active, by the name of its grammar."""
-        grammars = self._job.catalogue.active(self.window)
+        grammars = self._execution.active_grammars()
         return {Path(g.source).stem: list(examples(g).values()) for g in grammars}
+
+    def find_commands(self, words: str, count: int = 3) -> list[tuple[str, str]]:
+        """The active commands that are nearest to the words, each as an example and a pattern."""
+        found = nearest_commands(self._execution.active_grammars(), words, count)
+        return [(template.sentence, template.pattern) for template in found]
 
     @property
     def _job(self) -> Job:
@@ -201,4 +271,6 @@ class Turn:
 
     async def _ask(self, question: questions.Question) -> questions.Answer:
         self._execution.declined = False
-        return await self._job.ask(question)
+        answer = await self._job.ask(question)
+        GIVEN_TEXT.get([]).extend(answer.command.transcripts.values())
+        return answer

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable
 
+from assistant.text.transcript import Transcript
+
 _CLOSING = {
     **{"comma": ",", "full stop": ".", "period": ".", "question mark": "?", "colon": ":"},
     **{"exclamation mark": "!", "exclamation point": "!", "semicolon": ";", "semi colon": ";"},
@@ -18,8 +20,9 @@ _FORMATTERS: dict[str, Callable[[list[str]], str]] = {
     "camel case": lambda words: "".join([*words[:1], *map(str.capitalize, words[1:])]),
     "pascal case": lambda words: "".join(map(str.capitalize, words)),
     "all caps": lambda words: " ".join(words).upper(),
-    **dict.fromkeys(("no spaces", "know spaces", "nose paces"), "".join),  # They sound alike.
+    "no spaces": "".join,
 }
+FORMATTER_NAMES = tuple(_FORMATTERS)
 _NAMES = {name.replace(" ", ""): name for name in (*_CLOSING, *_OPENING, *_JOINING, *_FORMATTERS)}
 _ANY_NAME = "|".join(name.replace(" ", "[ -]?") for name in _NAMES.values())
 # After an article the word is meant as a word. So is "period", unless a sentence could end there.
@@ -33,10 +36,10 @@ _AUTOMATIC = " .,;:!?"
 SENTENCE_ENDS = ".?!\n"
 
 
-def written(text: str) -> str:
+def written(transcript: Transcript) -> str:
     """The text with its spoken punctuation as marks, and with its formatters applied."""
-    is_spoken = getattr(text, "is_spoken", False)
-    first, *rest = _SPOKEN.split(text)
+    is_spoken = transcript.is_spoken
+    first, *rest = _SPOKEN.split(transcript.text)
     result, capitalise = first, False
     for spoken, following in zip(rest[::2], rest[1::2], strict=True):
         name = _NAMES[re.sub("[ -]", "", spoken.lower())]

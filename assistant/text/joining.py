@@ -2,16 +2,16 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from assistant.language.lexicon import dictionary
 from assistant.text.formatting import (
     SENTENCE_ENDS,
     begins_with_formatter,
     ends_by_itself,
     written,
 )
-from assistant.text.transcript import Passage
+from assistant.text.transcript import Transcript
 
 _NO_SPACE_AFTER, _NO_SPACE_BEFORE = "([{\u201c-_/", ".,;:!?)]}\u201d\n-_"
 _ALWAYS_CAPITAL = set(
@@ -46,24 +46,29 @@ class Insertion:
         return self.lead + self.phrase + self.trail
 
 
-def fit(passage: Passage, around: Surroundings, literally: bool = False) -> Insertion:
-    """Typed text keeps its letter case and its own punctuation."""
+def fit(
+    said: Transcript, around: Surroundings, is_word: Callable[[str], bool], *, literally: bool
+) -> Insertion:
+    """Typed text keeps its letter case and its own punctuation.
+
+    `is_word` tells whether the dictionary has a word. Any other may be a name, with a capital.
+    """
     is_one_line = around.is_terminal or around.is_one_line
-    phrase = _safe(str(passage) if literally else written(passage), is_one_line)
+    phrase = safe_to_type(said.text if literally else written(said), is_one_line).strip(" ")
     if not phrase:
         return Insertion("")
     before, mark = around.before, ""
-    goes_on = passage.joint is not None and passage.joint.mark != "."
+    goes_on = said.boundary is not None and said.boundary.mark != "."
     takes_back = around.has_automatic_stop and (goes_on or phrase[0] in ".,;:!?")
     if takes_back:
         before = before[:-1]
-        mark = passage.joint.mark if passage.joint and phrase[0].isalnum() else ""
+        mark = said.boundary.mark if said.boundary and phrase[0].isalnum() else ""
     ending = ""
-    if passage.is_spoken:
-        if not begins_with_formatter(passage):
-            phrase = _in_case(phrase, passage, before, around)
-        if literally or not ends_by_itself(passage):
-            ending = _ending(passage, around)
+    if said.is_spoken:
+        if not begins_with_formatter(said.text):
+            phrase = _in_case(phrase, said, replace(around, before=before), is_word)
+        if literally or not ends_by_itself(said.text):
+            ending = _ending(said, around)
     is_open = before[-1:] in _NO_SPACE_AFTER or before[-1:].isspace() or _opens_quote(before)
     closes = phrase[0] in _NO_SPACE_BEFORE or (phrase[0] == '"' and before.count('"') % 2 == 1)
     lead = mark + " " * (not is_open and not closes)
@@ -71,11 +76,11 @@ def fit(passage: Passage, around: Surroundings, literally: bool = False) -> Inse
     return Insertion(phrase + ending, lead, trail, takes_back, ending == ".")
 
 
-def bare(passage: Passage, literally: bool) -> str:
-    """As a password is typed: with no space before it, and no capital or mark that was not said."""
-    if passage.is_spoken:
-        passage = Passage(re.sub(r"[,.?!]+(?= |$)", "", passage.lower())).spoken()
-    return _safe(str(passage) if literally else written(passage), True)
+def as_password(said: Transcript, *, literally: bool) -> str:
+    """With no space before it, and no capital or mark that was not said."""
+    if said.is_spoken:
+        said = said.part(re.sub(r"[,.?!]+(?= |$)", "", said.text.lower()))
+    return safe_to_type(said.text if literally else written(said), is_one_line=True).strip(" ")
 
 
 def in_case_of(model: str, text: str) -> str:
@@ -85,27 +90,29 @@ def in_case_of(model: str, text: str) -> str:
     return text
 
 
-def _safe(text: str, is_one_line: bool) -> str:
+def safe_to_type(text: str, is_one_line: bool) -> str:
     """No control character is ever typed, but for new lines and tabs in a document."""
     kept = "" if is_one_line else "\n\t"
     safe = (
         " " if unicodedata.category(c) in ("Cc", "Zl", "Zp") and c not in kept else c
         for c in text.replace("\r\n", "\n")
     )
-    return "".join(safe).strip(" ")
+    return "".join(safe)
 
 
-def _in_case(phrase: str, passage: Passage, before: str, around: Surroundings) -> str:
+def _in_case(
+    phrase: str, said: Transcript, around: Surroundings, is_word: Callable[[str], bool]
+) -> str:
     if not (found := re.search(r"\w[\w']*", phrase)) or "\n" in phrase[: found.start()]:
         return phrase
     word, at = found[0], found.start()
-    context = (before + phrase[:at]).rstrip(' \t"()[\u201c\u201d')
+    context = (around.before + phrase[:at]).rstrip(' \t"()[\u201c\u201d')
     if not around.is_terminal and (not context or context[-1] in SENTENCE_ENDS):
         return phrase[:at] + word[0].upper() + phrase[at + 1 :] if word.islower() else phrase
-    if passage.joint and passage.joint.mark != ".":
-        is_name = passage.joint.keeps_capital
+    if said.boundary and said.boundary.mark != ".":
+        is_name = said.boundary.keeps_capital
     else:
-        is_name = not dictionary.look_up(word.lower()) or bool(
+        is_name = not is_word(word.lower()) or bool(
             re.search(rf"[a-z,] {re.escape(word)}\b", around.before + around.after)
         )
     if is_name or word.lower() in _ALWAYS_CAPITAL or word[1:] != word[1:].lower():
@@ -113,12 +120,12 @@ def _in_case(phrase: str, passage: Passage, before: str, around: Surroundings) -
     return phrase[:at] + word.lower() + phrase[found.end() :]
 
 
-def _ending(passage: Passage, around: Surroundings) -> str:
+def _ending(said: Transcript, around: Surroundings) -> str:
     """The transcriber's closing mark, unless the sentence plainly goes on."""
     following = around.after.lstrip(" ")[:1]
     is_inside = following.islower() or (following != "" and following in ".,;:!?")
-    trails_off = passage.ending in ("...", "\u2026") or passage.split()[-1].lower() in _UNFINISHED
-    return "" if around.is_terminal or is_inside or trails_off else passage.ending
+    trails_off = said.ending in ("...", "\u2026") or said.text.split()[-1].lower() in _UNFINISHED
+    return "" if around.is_terminal or is_inside or trails_off else said.ending
 
 
 def _opens_quote(before: str) -> bool:

@@ -1,35 +1,52 @@
-"""The values of free-text slots, and the stand-in that marks their place in a sentence."""
+"""Free text as it was spoken or typed, and the stand-in that marks its place in a sentence."""
 
+from dataclasses import dataclass
+from enum import StrEnum
 from typing import NamedTuple, Self
 
 
-class Joint(NamedTuple):
+class PhraseBoundary(NamedTuple):
     """How a spoken phrase goes on from the one before it, across a pause."""
 
     mark: str  # The punctuation between the two: ".", "," or none.
     keeps_capital: bool  # Its first word has a capital in mid-sentence too.
 
 
-class Passage(str):
-    """Free text, with its letter case. Spoken text comes without its closing punctuation."""
+@dataclass(frozen=True)
+class Transcript:
+    """Free text, with its letter case. Spoken text has capitals and marks that no one said."""
 
-    is_spoken = False
-    ending = ""  # The punctuation that the transcriber put at its end.
-    joint: Joint | None = None
+    text: str
+    is_spoken: bool = False
+    ending: str = ""  # In a slot, the transcriber's closing punctuation is here and not in `text`.
+    boundary: PhraseBoundary | None = None
 
-    def spoken(self, ending: str = "", joint: Joint | None = None) -> Self:
-        self.is_spoken, self.ending, self.joint = True, ending, joint
-        return self
+    @classmethod
+    def of(cls, text: "str | Transcript") -> "Transcript":
+        """A plain string is taken as typed."""
+        return text if isinstance(text, Transcript) else cls(text)
+
+    def part(self, text: str) -> "Transcript":
+        """Some of its words, which came in the same way."""
+        return Transcript(text, self.is_spoken)
+
+
+class TextKind(StrEnum):
+    """What a command's free text is. It decides how a doubt about the command is settled."""
+
+    DICTATION = "dictation"  # words to be written, which are never lost or taken for a command
+    TOPIC = "topic"  # words about one of the active commands
+    ON_SCREEN = "on screen"  # a few words that the window shows
 
 
 class TextSpan(str):
-    """Stands for a passage among a sentence's words. It equals no word, whatever it says."""
+    """Stands for free text among a sentence's words. It equals no word, whatever it says."""
 
-    passage: Passage
+    transcript: Transcript
 
-    def __new__(cls, passage: Passage) -> Self:
-        span = super().__new__(cls, passage)
-        span.passage = passage
+    def __new__(cls, transcript: Transcript) -> Self:
+        span = super().__new__(cls, transcript.text)
+        span.transcript = transcript
         return span
 
     def __eq__(self, other: object) -> bool:

@@ -9,11 +9,11 @@ from helpers import Chat, write
 from assistant import Focus, Place
 from assistant.desktop import guard, held
 from assistant.recognition.results import Alternative, Result
-from assistant.skill_api.secrecy import partial_text
-from assistant.support.messages.events import Holding, Mode, Replied, Status
+from assistant.skill_api.secrecy import masked_partial
+from assistant.support.messages.events import Holding, Mode, PartlyHeard, Replied, Status
 from assistant.support.messages.requests import SetMode
-from assistant.text.joining import bare
-from assistant.text.transcript import Passage
+from assistant.text.joining import as_password
+from assistant.text.transcript import Transcript
 from assistant.ui.caption.content import CaptionWriter
 
 
@@ -200,10 +200,22 @@ def test_a_doubt_in_a_password_field_is_not_read_out(editor):
 
 
 def test_a_spoken_password_gets_no_capital_or_stop():
-    assert bare(Passage("Correct horse, battery").spoken("."), False) == "correct horse battery"
-    assert bare(Passage("Pa55, Word"), False) == "Pa55, Word"
-    assert partial_text("click password spell alpha", False) == "click password spell ..."
-    assert partial_text("spell alpha", True) == "..."
+    assert (
+        as_password(Transcript("Correct horse, battery", True, "."), literally=False)
+        == "correct horse battery"
+    )
+    assert as_password(Transcript("Pa55, Word"), literally=False) == "Pa55, Word"
+
+
+def test_the_words_so_far_stop_at_what_may_be_a_password(editor):
+    catalogue = editor.engine._runner.catalogue
+    for opener in ("spell", "type", "number", "press", "hit"):
+        assert masked_partial(f"click password {opener} two", catalogue).endswith(f"{opener} ...")
+    assert masked_partial("click password go down", catalogue) == "click password go down"
+    editor.place = Place.PASSWORD
+    editor.look()
+    editor.hear("spell alpha bravo charlie")
+    assert {event.text for event in editor.of(PartlyHeard)} == {"...", ""}
 
 
 def test_a_reminder_waits_for_the_screen_to_be_unlocked(editor):

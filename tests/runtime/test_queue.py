@@ -11,23 +11,21 @@ import pytest
 from helpers import room, speak, until
 
 from assistant.recognition import result_queue
-from assistant.recognition.policy import Opinion
-from assistant.recognition.results import (
-    QUEUE_FULL,
-    SUPERSEDED,
-    TRANSCRIBER_FAILED,
-    WAITED_TOO_LONG,
-    Result,
-    Term,
-)
+from assistant.recognition.policy.verdict import Judgement, Opinion
+from assistant.recognition.results import Reason, Result, Term
 from assistant.runtime.engine import Engine
 from assistant.runtime.listening import Listening
 from assistant.runtime.options import Options
 from assistant.runtime.spoken_replies import ReplyBegan, ReplyEnded
 from assistant.support.messages import requests
 from assistant.support.messages.events import Mode, Notice, Status
+from assistant.text.transcript import Transcript
 
 PROSE = "the weather is fine today"
+
+
+def wrote(text, *opinions):
+    return Judgement(opinions, Transcript(text, is_spoken=True))
 
 
 class HeldJudge:
@@ -43,6 +41,9 @@ class HeldJudge:
     def ask(self, request):
         self.asked.append((request, future := Future()))
         return future
+
+    def words_so_far(self, samples, start):
+        return ""
 
     def forget_dictated(self):
         self.times_forgotten += 1
@@ -67,7 +68,7 @@ class Dictating:
         options = Options(awake=True, dry_run=True, light=True, dictate=True)
         self.engine = engine = Engine(options, self.events.append, real_time=True)
         engine.load_recognizer()
-        engine._listening.recognizer.judges = [self.judge]
+        engine._listening.recognizer.judges = self.judge
         self._numbers, hear = count(1), engine._conversation.hear
 
         def note(result, samples, now, began_in, overtaken):
@@ -87,12 +88,14 @@ class Dictating:
         self.engine.send(request)
         self.engine.settle()
 
-    def answer(self, opinion=None):
+    def answer(self, judgement=None):
         """Answer the oldest open question. Dictation is written down as numbered phrases."""
         request, future = self.judge.open[0]
-        if not opinion:
-            opinion = Opinion(heard=f"Phrase {next(self._numbers)}." if request.wants_text else "")
-        future.set_result(opinion)
+        if not judgement:
+            judgement = (
+                wrote(f"Phrase {next(self._numbers)}.") if request.wants_text else Judgement()
+            )
+        future.set_result(judgement)
         self.engine.settle()
 
     def drain(self):
@@ -122,7 +125,8 @@ def _gist(result):
 
 @pytest.fixture
 def live(monkeypatch):
-    monkeypatch.setattr(Listening, "lack_of_transcriber", lambda _: "")
+    monkeypatch.setattr(Listening, "transcriber_error", lambda _: "")
+    monkeypatch.setattr(Listening, "reload", lambda _: None)
     # A busy computer must not make a command stale.
     monkeypatch.setattr(result_queue, "LONGEST_COMMAND_WAIT_SECONDS", 600)
     rig = Dictating()
@@ -175,7 +179,7 @@ def test_past_the_limit_the_user_is_told_at_once_and_can_still_stop(live, monkey
     assert "That phrase was lost" in live.notices[-1]
     live.say("stop dictating")
     live.drain()
-    assert live.order == [(QUEUE_FULL, False), ("stop_dictating", False), *phrases(3, True)]
+    assert live.order == [(Reason.QUEUE_FULL, False), ("stop_dictating", False), *phrases(3, True)]
 
 
 @pytest.mark.parametrize(
@@ -209,7 +213,7 @@ def unsure(monkeypatch):
 def test_an_unsure_mode_phrase_is_judged_out_of_turn_and_holds_for_what_follows(live, unsure):
     live.say(PROSE, PROSE, "stop dictating", "scroll down")
     live.answer()
-    live.answer(Opinion(heard="Stop dictating."))
+    live.answer(wrote("Stop dictating."))
     assert live.status.mode is Mode.AWAKE
     live.drain()
     stop, scroll = ("stop_dictating", False), ("scroll", False)
@@ -221,7 +225,7 @@ def test_prose_that_sounds_like_a_mode_phrase_keeps_its_place(live, unsure):
     live.answer()
     sentences = live.judge.open[0][0].sentences
     doubt = {words: [Term("it heard something else", -30.0)] for words in sentences}
-    veto = Opinion(terms=doubt, heard="Stop debating.")
+    veto = wrote("Stop debating.", Opinion(terms=doubt))
     live.answer(veto)
     live.answer()
     live.answer(veto)
@@ -235,7 +239,7 @@ def test_saying_an_unsure_mode_phrase_again_is_enough_and_it_is_obeyed_once(live
     assert live.status.mode is Mode.AWAKE
     live.say("start dictating")
     live.drain()
-    assert live.order[2:] == [("Phrase 1.", True), (SUPERSEDED, True)]
+    assert live.order[2:] == [("Phrase 1.", True), (Reason.SUPERSEDED, True)]
     assert live.status.mode is Mode.DICTATING
 
 
@@ -284,7 +288,7 @@ def test_a_command_that_waits_too_long_is_refused_with_a_notice_and_dictation_is
     live.say(PROSE, "scratch that", "stop dictating", "scroll down")
     monkeypatch.setattr(result_queue, "LONGEST_COMMAND_WAIT_SECONDS", 0)
     live.say(0.1)
-    assert live.order[1:] == [(WAITED_TOO_LONG, False)]
+    assert live.order[1:] == [(Reason.WAITED_TOO_LONG, False)]
     assert "I left out a command" in live.notices[-1]
     live.drain()
     assert live.order[2:] == [("Phrase 1.", True), ("undo", True)]
@@ -299,18 +303,18 @@ def test_the_mode_does_not_doze_while_a_backlog_drains(live):
 
 def test_a_phrase_that_whisper_fails_on_is_reported_and_noise_is_not(live):
     live.say(PROSE, PROSE)
-    live.answer(Opinion(heard=""))
+    live.answer(Judgement())
     assert not any("was lost" in notice for notice in live.notices)
-    live.answer(Opinion(failed=True))
-    assert live.order[-1] == (TRANSCRIBER_FAILED, False)
+    live.answer(Judgement(has_failed=True))
+    assert live.order[-1] == (Reason.TRANSCRIBER_FAILED, False)
     assert "A phrase was lost" in live.notices[-1]
 
 
 def test_a_change_of_model_loses_no_phrase(live):
     live.say(PROSE, PROSE)
     old, live.judge = live.judge, HeldJudge()
-    live.engine._listening.recognizer.judges = [live.judge]
-    old.open[0][1].set_result(Opinion(failed=True))
+    live.engine._listening.recognizer.judges = live.judge
+    old.open[0][1].set_result(Judgement(has_failed=True))
     live.engine.settle()
     live.drain()
     assert live.order == phrases(2)

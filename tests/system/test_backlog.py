@@ -8,7 +8,7 @@ import pytest
 from helpers import Running, intents, room, speak, until, whisper_workers
 
 from assistant.pretrained import supervisor
-from assistant.recognition.results import TRANSCRIBER_FAILED
+from assistant.recognition.results import Reason
 from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
 from assistant.skill_api.messages import Heard
@@ -52,5 +52,5 @@ def test_a_phrase_that_no_worker_survives_is_reported_as_lost(whisper_tiny, monk
         (heard,) = until(lambda: engine.settle() or [e for e in events if isinstance(e, Heard)])
     finally:
         engine.close()
-    assert (heard.result.reason, len(starts) >= 3) == (TRANSCRIBER_FAILED, True)
+    assert (heard.result.reason, len(starts) >= 3) == (Reason.TRANSCRIBER_FAILED, True)
     assert any("A phrase was lost" in e.text for e in events if isinstance(e, Notice))

@@ -33,6 +33,14 @@ def test_the_skill_the_vocabulary_and_the_bindings(home):
     assert chat.problems == []
 
 
+def test_the_command_for_the_dictation_mode(home):
+    page = (ROOT / "docs/skills.md").read_text()
+    write(home / "skills/loud.py", re.findall(r"```python\n(.*?)```", page, re.S)[1])
+    chat = Chat()
+    chat.say("open editor", "start dictating", "We left. It was late.", "shout that sentence")
+    assert chat.actions[-2:] == ["press backspace x12", "type IT WAS LATE."]
+
+
 def test_the_program(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     soundfile.write("take.wav", room(0.3, "lights off", 0.3), 16000)
@@ -64,7 +72,11 @@ def names_in_code(page):
 
 
 def test_every_public_name_and_setting_is_documented():
-    members = {name for kind in (assistant.Turn, assistant.Skill) for name in vars(kind)}
+    members = {
+        name
+        for kind in (assistant.Turn, assistant.Skill, assistant.Field, assistant.TextBuffer)
+        for name in vars(kind)
+    }
     public = {name for name in {*assistant.__all__, *members} if not name.startswith("_")}
     assert public - names_in_code("api.md") == set()
     assert set(vars(Settings())) - names_in_code("settings.md") == set()

@@ -29,7 +29,7 @@ def test_a_password_on_a_page_is_typed_bare_and_told_to_no_one(work, home):
     assert "click secret" in stored(home)
     for secret in ("quebec", "qz", "walrus", "x-ray", "'q'"):
         assert secret not in told(work.chat) + stored(home)
-    assert "walrus" not in repr(work.chat.engine._services.history)
+    assert "walrus" not in repr(work.chat.engine._runner._history)
 
 
 def test_a_hidden_entry_of_gtk_4_is_never_read(work):

@@ -2,12 +2,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assistant import written
+from assistant import TextBuffer, written
+from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
-from assistant.language.wording.finding import find_words, other_spellings
+from assistant.language.wording.finding import find_words, other_spellings, with_names_by_sound
 from assistant.recognition.sound_alikes import with_opening
+from assistant.text.formatting import FORMATTER_NAMES
 from assistant.text.joining import Surroundings, fit
-from assistant.text.transcript import Joint, Passage
+from assistant.text.transcript import PhraseBoundary, Transcript
 
 
 @pytest.mark.parametrize(
@@ -21,7 +23,6 @@ from assistant.text.transcript import Joint, Passage
         ("camel case Get User Name", "getUserName"),
         ("all caps to do", "TO DO"),
         ("no spaces notes dot txt", "notes.txt"),
-        ("Nose Paces Green River", "greenriver"),
         ("he said open quote no close quote", 'he said "no"'),
     ],
 )
@@ -29,8 +30,22 @@ def test_spoken_marks_and_formatters(said, text):
     assert written(said) == text
 
 
-def joined(before, phrase, ending=".", joint=None, **facts):
-    insertion = fit(Passage(phrase).spoken(ending, joint), Surroundings(before, **facts))
+@pytest.mark.parametrize(
+    ("heard", "text"),
+    [
+        ("Nose Paces Green River", "greenriver"),
+        ("know spaces green river", "greenriver"),
+        ("All cabs are yellow", "All cabs are yellow"),
+        ("No, spaces are fine", "No, spaces are fine"),
+    ],
+)
+def test_a_formatter_is_known_by_its_sound(heard, text):
+    assert written(with_names_by_sound(heard, FORMATTER_NAMES, Lexicon())) == text
+
+
+def joined(before, phrase, ending=".", boundary=None, **facts):
+    said = Transcript(phrase, True, ending, boundary)
+    insertion = fit(said, Surroundings(before, **facts), dictionary.look_up, literally=False)
     return before[: len(before) - insertion.takes_back_stop] + insertion.text
 
 
@@ -43,22 +58,22 @@ def test_phrases_join_with_the_right_space_and_case():
 
 
 def test_a_pause_in_mid_sentence_takes_back_the_automatic_stop():
-    goes_on = {"joint": Joint("", False), "has_automatic_stop": True}
+    goes_on = {"boundary": PhraseBoundary("", False), "has_automatic_stop": True}
     assert joined("We walked.", "To the shop", **goes_on) == "We walked to the shop."
     assert joined("We walked.", "comma", has_automatic_stop=True) == "We walked,"
 
 
 @given(st.text(min_size=1) | st.just("ls new line rm"), st.booleans())
 def test_a_terminal_never_gets_a_control_character(text, literally):
-    typed = fit(Passage(text), Surroundings(is_terminal=True), literally).text
+    typed = fit(Transcript(text), Surroundings(is_terminal=True), bool, literally=literally).text
     assert not [c for c in typed if ord(c) < 32 or 127 <= ord(c) < 160]
 
 
 def test_words_are_found_by_sound_and_nearest_the_cursor():
     text, lexicon = "Their house is by their barn.", Lexicon()
-    assert find_words(text, len(text), "there", lexicon) == (18, 23)
-    assert find_words(text, 6, "their house", lexicon) == (0, 11)
-    assert find_words(text, 0, "elephant", lexicon) is None
+    assert find_words(TextBuffer(text, len(text), len(text)), "there", lexicon) == (18, 23)
+    assert find_words(TextBuffer(text, 6, 6), "their house", lexicon) == (0, 11)
+    assert find_words(TextBuffer(text), "elephant", lexicon) is None
     assert "there" in other_spellings("their", lexicon)
 
 

@@ -1,10 +1,12 @@
-"""What Linux desktops share under any display server: applications, and the volume."""
+"""What Linux desktops share under any display server: applications, volume and clipboard."""
 
+import os
 import re
 import shutil
 from dataclasses import replace
 
-from assistant.desktop.drivers import Desktop, Volume, tool
+from assistant.desktop.clipboard import ProgramClipboard
+from assistant.desktop.drivers import Clipboard, Desktop, Volume, tool
 from assistant.desktop.linux.launcher import FreedesktopPrograms
 from assistant.support.errors import DesktopError
 
@@ -15,7 +17,22 @@ def extend(desktop: Desktop) -> Desktop:
         volume = PulseVolume()
     elif shutil.which("wpctl"):
         volume = PipeWireVolume()
-    return replace(desktop, programs=FreedesktopPrograms(), volume=volume)
+    return replace(desktop, programs=FreedesktopPrograms(), volume=volume, clipboard=_clipboard())
+
+
+def _clipboard() -> Clipboard:
+    """GNOME lets wl-clipboard in only through a window that takes the focus, so Xwayland serves."""
+    has_x11 = bool(os.environ.get("DISPLAY"))
+    is_gnome = "gnome" in os.environ.get("XDG_CURRENT_DESKTOP", "").lower()
+    if os.environ.get("WAYLAND_DISPLAY") and not (is_gnome and has_x11):
+        reader = "wl-paste", "--no-newline", "--type", "text"
+        return ProgramClipboard(
+            reader, ("wl-copy", "--type", "text/plain"), "Install wl-clipboard."
+        )
+    if has_x11:
+        xclip = "xclip", "-selection", "clipboard"
+        return ProgramClipboard((*xclip, "-out"), (*xclip, "-in"), "Install it.")
+    return Clipboard("Start Harken inside a graphical session.")
 
 
 def _find_number(pattern: str, text: str) -> float:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from assistant.desktop.clipboard import ProgramClipboard
 from assistant.desktop.drivers import (
     App,
     Desktop,
@@ -42,6 +43,7 @@ _MAX_FOLDER_DEPTH = 3
 _SCROLL_UNITS_PER_CLICK = 4  # pynput's unit is 10 pixels, and a wheel's click about three lines
 _PLAYERS = ("Music", "Spotify")
 _PERMISSION_SECONDS = 20.0  # the first time, macOS asks the user whether Harken may control it
+_IN_UTF_8 = "env", "LC_ALL=en_US.UTF-8"  # Without it, the clipboard's programs use Mac OS Roman.
 
 
 def extend(desktop: Desktop) -> Desktop:
@@ -56,6 +58,7 @@ def extend(desktop: Desktop) -> Desktop:
         overlay=TkOverlay(),
         media=MacMedia(keyboard),
         screen=MacScreen(),
+        clipboard=ProgramClipboard((*_IN_UTF_8, "pbpaste"), (*_IN_UTF_8, "pbcopy")),
     )
 
 

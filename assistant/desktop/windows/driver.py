@@ -23,6 +23,7 @@ from assistant.desktop.libraries import library
 from assistant.desktop.listing import ListedWindows
 from assistant.desktop.native_input import NativeKeyboard, NativePointer
 from assistant.desktop.overlay import TkOverlay
+from assistant.desktop.windows.clipboard import Win32Clipboard
 from assistant.desktop.windows.programs import Win32Programs
 from assistant.support.errors import DesktopError
 
@@ -50,6 +51,7 @@ def extend(desktop: Desktop) -> Desktop:
         overlay=TkOverlay(),
         media=Win32Media(),
         screen=Win32Screen(),
+        clipboard=Win32Clipboard(),
     )
 
 

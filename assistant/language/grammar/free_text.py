@@ -10,7 +10,7 @@ from assistant.language.grammar.notation import spoken_forms
 from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.word_graph import WordGraph
 from assistant.language.lexicon.words import split_words
-from assistant.text.transcript import Passage, TextSpan
+from assistant.text.transcript import TextSpan, Transcript
 
 Words = tuple[str, ...]
 _Reading = tuple[int, Words]  # How many tokens the grammar's own words took, and the sentence.
@@ -20,8 +20,8 @@ _ENDING = re.compile(r"[.,;:!?\u2026]*$")
 _QUOTED = re.compile(r'["\u201c]([^"\u201d]+)["\u201d]([.,;:!?]*)')
 
 
-def read_free_text(repertoire: Repertoire, text: str) -> tuple[Words, list[Command]]:
-    """The sentence and its commands, or two empty values. A spoken text is a `Passage`.
+def read_free_text(repertoire: Repertoire, text: Transcript) -> tuple[Words, list[Command]]:
+    """The sentence and its commands, or two empty values.
 
     The reading in which the grammar's own words explain the most wins. No command is chained after
     free text, so "dictate copy and paste" is one command.
@@ -34,9 +34,9 @@ def read_free_text(repertoire: Repertoire, text: str) -> tuple[Words, list[Comma
 
 
 class _Reader:
-    def __init__(self, graph: WordGraph, text: str) -> None:
-        self._graph, self._text = graph, text
-        self._tokens = list(re.finditer(r"\S+", text))
+    def __init__(self, graph: WordGraph, whole: Transcript) -> None:
+        self._graph, self._whole = graph, whole
+        self._tokens = list(re.finditer(r"\S+", whole.text))
         self._words = [" ".join(split_words(token[0])) for token in self._tokens]
         self.best = cache(self._best)
 
@@ -50,8 +50,8 @@ class _Reader:
                 readings.append((rest[0] + end - at, words + rest[1]))
         if (after := self._graph.arcs[state].get(FREE_TEXT)) is not None:
             for end in self._text_ends(after, at):
-                if (rest := self.best(after, end, True)) and (passage := self._passage(at, end)):
-                    readings.append((rest[0], (TextSpan(passage), *rest[1])))
+                if (rest := self.best(after, end, True)) and (part := self._part(at, end)).text:
+                    readings.append((rest[0], (TextSpan(part), *rest[1])))
         return max(readings, key=lambda reading: reading[0], default=None)
 
     def _steps(self, state: int, at: int, has_text: bool) -> Iterator[tuple[int, int, Words]]:
@@ -75,13 +75,14 @@ class _Reader:
         last = len(self._tokens)
         return range(at + 1 if self._graph.arcs[state] else max(at + 1, last), last + 1)
 
-    def _passage(self, at: int, end: int) -> Passage:
-        whole = self._text
-        text = whole[self._tokens[at].start() : self._tokens[end - 1].end()]
-        if not (isinstance(whole, Passage) and whole.is_spoken):
-            return Passage(text)
+    def _part(self, at: int, end: int) -> Transcript:
+        whole = self._whole
+        text = whole.text[self._tokens[at].start() : self._tokens[end - 1].end()]
+        if not whole.is_spoken:
+            return Transcript(text)
         if at and (quoted := _QUOTED.fullmatch(text)):  # as in: Replace "cat" with "dog".
             text = quoted[1] + quoted[2]
         ending = _ENDING.search(text)
         assert ending
-        return Passage(text[: ending.start()]).spoken(ending[0], None if at else whole.joint)
+        boundary = None if at else whole.boundary
+        return Transcript(text[: ending.start()], True, ending[0], boundary)

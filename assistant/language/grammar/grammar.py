@@ -1,7 +1,7 @@
 """A compiled task grammar."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -96,6 +96,21 @@ class Grammar:
         """Each way to interpret the words, the preferred first. `breadth` limits how many."""
         for marks in parses(self._transducer, words, breadth):
             yield read_commands(resolve_tags(marks, words), words, self.intents, self.source)
+
+    def first_words(self, intents: Collection[str]) -> set[str]:
+        """The words with which a command of one of these intents can begin."""
+        words, frontier = set(), [(FIRST, False)]
+        seen = set(frontier)
+        for state, is_wanted in frontier:
+            for label, target in self._transducer[state]:
+                if isinstance(label, str) and is_wanted:
+                    words.add(label)
+                if label is None or isinstance(label, Mark):
+                    begins = label is not None and label.kind is MarkKind.INTENT
+                    step = target, (label.name in intents if label and begins else is_wanted)
+                    frontier += [step] * (step not in seen)
+                    seen.add(step)
+        return words
 
     def quoted_examples(self) -> list[tuple[str, ...]]:
         """The sentences in comments such as `// "go down", "go up two"`, which help shows first."""

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from assistant.language.lexicon.words import split_words
 from assistant.support.errors import HarkenError
-from assistant.text.transcript import Passage, TextSpan
+from assistant.text.transcript import TextSpan, Transcript
 
 MAX_ENTRIES = 100_000
 _MAX_WORDS = 12  # nobody says a longer entry, such as a whole window title
@@ -53,11 +53,11 @@ class _FreeText(LiveList):
 
     def __init__(self) -> None:
         super().__init__("FREE_TEXT")
-        self.entries = {(TextSpan(Passage("something")),): "something"}
+        self.entries = {(TextSpan(Transcript("something")),): "something"}
 
     def matches(self, words: Sequence[str], start: int) -> Iterator[tuple[int, str]]:
         if start < len(words) and isinstance(span := words[start], TextSpan):
-            yield start + 1, span.passage
+            yield start + 1, span
 
 
 FREE_TEXT: LiveList = _FreeText()

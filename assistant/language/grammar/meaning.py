@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from assistant.language.grammar.lists import LiveList
 from assistant.language.grammar.syntax import plain_name
 from assistant.language.grammar.transducer import FIRST, LAST, Mark, MarkKind, Transducer
 from assistant.language.grammar.values import Scalar, Value, is_typed, to_json, typed_value
-from assistant.text.transcript import Passage
+from assistant.text.transcript import TextSpan, Transcript
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class Command:
     slots: Mapping[str, Value] = field(default_factory=dict)
     text: str = field(default="", compare=False)
     grammar: str = field(default="", compare=False)
+    # How the free text of a slot was given, by the slot's name.
+    transcripts: Mapping[str, Transcript] = field(default_factory=dict, compare=False, repr=False)
 
     def __str__(self) -> str:
         slots = ", ".join(f"{name}={to_json(value)}" for name, value in self.slots.items())
@@ -27,8 +29,16 @@ class Command:
 
     @property
     def has_free_text(self) -> bool:
-        values = (v if isinstance(v, list) else [v] for v in self.slots.values())
-        return any(isinstance(item, Passage) for items in values for item in items)
+        return bool(self.transcripts)
+
+    def transcript(self, slot: str) -> Transcript:
+        """The slot's words. Any that the grammar itself gave count as typed."""
+        value, known = str(self.slots.get(slot, "")), self.transcripts.get(slot)
+        return known if known and known.text == value else Transcript(value)
+
+    def masked(self, mask: str) -> "Command":
+        """The command with the mask in place of all its words."""
+        return replace(self, slots={}, text=mask, transcripts={})
 
     def to_json(self) -> dict[str, object]:
         slots = {name: to_json(value) for name, value in self.slots.items()}
@@ -96,11 +106,11 @@ def read_commands(
     marks: Marks, words: Sequence[str], intents: Mapping[str, Mapping[str, bool]], grammar: str
 ) -> list[Command]:
     """The commands of one parse. `intents` tells, for each slot, whether its value is a list."""
-    found: list[tuple[str, int, dict[str, Value]]] = []
+    found: list[tuple[str, int, dict[str, Value], dict[str, Transcript]]] = []
     spans: list[_Span] = []
     for mark, place in marks:
         if mark.kind is MarkKind.INTENT:
-            found.append((mark.name, place if found else 0, {}))
+            found.append((mark.name, place if found else 0, {}, {}))
         elif mark.kind is MarkKind.OPEN:
             spans.append(_Span(mark.name, place))
         elif mark.kind is not MarkKind.CLOSE:
@@ -110,14 +120,16 @@ def read_commands(
             if spans:
                 spans[-1].parts.append((place - span.start, value))
             elif found:
-                intent, _, slots = found[-1]
+                intent, _, slots, transcripts = found[-1]
+                if isinstance(value, TextSpan):
+                    transcripts[span.name], value = value.transcript, value.transcript.text
                 earlier = slots.get(span.name)
                 if intents[intent].get(span.name):
                     slots[span.name] = [*earlier, value] if isinstance(earlier, list) else [value]
                 else:
                     slots[span.name] = value
-    ends = [start for _, start, _ in found[1:]] + [len(words)]
+    ends = [start for _, start, *_ in found[1:]] + [len(words)]
     return [
-        Command(intent, slots, " ".join(words[start:end]), grammar)
-        for (intent, start, slots), end in zip(found, ends, strict=False)
+        Command(intent, slots, " ".join(words[start:end]), grammar, transcripts)
+        for (intent, start, slots, transcripts), end in zip(found, ends, strict=False)
     ]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property, lru_cache
 
 from assistant.language.grammar.courtesy import CLOSERS, COST_NATS, GREETINGS, OPENERS, add_phrases
@@ -27,6 +27,7 @@ class Repertoire:
     """
 
     grammars: tuple[Grammar, ...]
+    _: KW_ONLY
     chained: bool = False
     name: tuple[str, ...] = ()
     needs_name: bool = False
@@ -75,7 +76,7 @@ class Repertoire:
         return any(FREE_TEXT in arcs for arcs in self.commands_graph.arcs)
 
     @cached_property
-    def takes_any_text(self) -> bool:
+    def may_begin_with_text(self) -> bool:
         """Whether free text may stand first, so that any speech is a sentence, as in dictation."""
         return FREE_TEXT in self.commands_graph.arcs[0] and not self.needs_name
 

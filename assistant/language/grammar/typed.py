@@ -9,6 +9,7 @@ from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.notation import spell_out_signs, spoken_forms
 from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.words import split_words
+from assistant.text.transcript import Transcript
 
 MAX_WORDS = 200
 _MAX_READINGS = 256
@@ -40,9 +41,21 @@ def interpret_typed(repertoire: Repertoire, text: str) -> tuple[tuple[str, ...],
     return (), []
 
 
-def understand(repertoire: Repertoire, text: str) -> list[Command]:
+def understand(repertoire: Repertoire, text: str | Transcript) -> list[Command]:
     """The commands that the text stands for, or an empty list. Free text is the last resort."""
-    return interpret_typed(repertoire, text)[1] or read_free_text(repertoire, text)[1]
+    whole = Transcript.of(text)
+    return interpret_typed(repertoire, whole.text)[1] or read_free_text(repertoire, whole)[1]
+
+
+def sentence_in(transcript: str, repertoire: Repertoire) -> tuple[str, ...] | None:
+    """The sentence of the grammar that a transcript stands for, if there is one."""
+    text = transcript.strip(" .!?")
+    letters = " ".join(re.findall(r"\w", text))  # Spelling comes as "A-B", "A. B." or "AB".
+    is_spelled = text.isupper() or all(len(part) == 1 for part in re.findall(r"\w+", text))
+    for reading in (text, letters) if is_spelled else (text,):
+        if words := interpret_typed(repertoire, reading)[0]:
+            return words
+    return None
 
 
 def _integers(commands: list[Command]) -> Iterator[str]:

@@ -1,8 +1,7 @@
 """Finds spoken words in a text, by their spelling or their sound, and what else they could be."""
 
-import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise
 
 from assistant.language.grammar.notation import spoken_forms
 from assistant.language.lexicon import dictionary
@@ -10,37 +9,36 @@ from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.phones import PHONES, Pronunciation
 from assistant.language.lexicon.similarity import mismatch
 from assistant.language.lexicon.words import split_words
+from assistant.text.buffer import Span, TextBuffer
 
-Span = tuple[int, int]
-
-_WORD = re.compile(r"\w+(?:['\u2019.]\w+)*")
 _NEARBY_WORDS = 400  # Sounds are compared for this many words around the cursor.
 _MOST_MISMATCH = 0.26  # for each phone: one in four may differ
 _NEIGHBOURS = "P-B T-D K-G F-V S-Z M-N TH-F IH-IY EH-AE IH-EH AA-AH UH-UW".split()
+_VOICELESS = {"B": "P", "D": "T", "G": "K", "V": "F", "Z": "S", "DH": "TH", "ZH": "SH", "JH": "CH"}
 _MAX_CHOICES = 6
 
 
-def find_words(text: str, cursor: int, wanted: str, lexicon: Lexicon) -> Span | None:
+def find_words(buffer: TextBuffer, wanted: str, lexicon: Lexicon) -> Span | None:
     """The best match that is nearest to the cursor. The same spelling beats the same sound."""
-    found = list(_WORD.finditer(text))
-    words = [" ".join(split_words(each[0])) for each in found]
-    target = [" ".join(split_words(word)) for word in _WORD.findall(wanted)]
+    found, cursor, sought = buffer.words(), buffer.cursor, TextBuffer(wanted)
+    words = [" ".join(split_words(buffer.text[start:end])) for start, end in found]
+    target = [" ".join(split_words(sought[span])) for span in sought.words()]
     if not target:
         return None
 
     def distance(place: tuple[int, int]) -> tuple[bool, int]:
-        start, end = found[place[0]].start(), found[place[1] - 1].end()
+        start, end = found[place[0]][0], found[place[1] - 1][1]
         return start >= cursor, max(start - cursor, cursor - end, 0)
 
     places = [(at, at + len(target)) for at in range(len(words)) if words[at] == target[0]]
     if not (places := [(at, end) for at, end in places if words[at:end] == target]):
-        here = sum(each.start() < cursor for each in found)
+        here = sum(start < cursor for start, _ in found)
         nearby = range(max(0, here - _NEARBY_WORDS), min(len(words), here + _NEARBY_WORDS // 4))
         places = _by_sound(words, nearby, target, lexicon)
     if not places:
         return None
     first, end = min(places, key=distance)
-    return found[first].start(), found[end - 1].end()
+    return found[first][0], found[end - 1][1]
 
 
 def _by_sound(words: list[str], nearby: range, target: list[str], lexicon: Lexicon) -> list[Span]:
@@ -59,6 +57,28 @@ def _by_sound(words: list[str], nearby: range, target: list[str], lexicon: Lexic
 
 def _sounds(words: list[str], lexicon: Lexicon) -> list[Pronunciation]:
     return lexicon.phrase([said for word in words for said in spoken_forms(word)[0]])
+
+
+def with_names_by_sound(text: str, names: Sequence[str], lexicon: Lexicon) -> str:
+    """Write each name of two words as itself, wherever two other words sound just the same."""
+    sounds = {_devoiced(sound): name for name in names for sound in lexicon.phrase(name.split())}
+    buffer = TextBuffer(text)
+    for (start, _), (_, end) in reversed(list(pairwise(buffer.words()))):
+        words = buffer[start, end].lower().split(" ")
+        if len(words) == 2 and " ".join(words) not in names and all(map(dictionary.look_up, words)):
+            found = (sounds.get(_devoiced(sound)) for sound in lexicon.phrase(words))
+            if name := next(filter(None, found), None):
+                buffer = buffer.replace((start, end), name)
+    return buffer.text
+
+
+def _devoiced(phones: Pronunciation) -> tuple[str, ...]:
+    """A voiced consonant loses its voice before a voiceless one, as in "has to"."""
+    names = [PHONES[phone] for phone in phones]
+    return tuple(
+        _VOICELESS.get(name, name) if following in _VOICELESS.values() else name
+        for name, following in pairwise([*names, ""])
+    )
 
 
 def other_spellings(text: str, lexicon: Lexicon) -> list[str]:

@@ -25,7 +25,7 @@ from assistant.language.wording.word_classes import (
     is_number,
     related,
 )
-from assistant.text.transcript import Passage
+from assistant.text.transcript import Transcript
 
 _MAX_WORDS, _MAX_READINGS = 28, 5
 _SURE_COST = 0.95
@@ -39,7 +39,7 @@ _CLAUSE_BREAK = re.compile(r",? (?:and then|and|then) ", re.IGNORECASE)
 class Match:
     commands: tuple[Command, ...]
     cost: float
-    is_borne_out: bool  # Every word that matters is in both, and nothing else fits as well.
+    is_unambiguous: bool  # Every word that matters is in both, and nothing else fits as well.
     has_key_word: bool = True  # It was not matched by fillers alone, as "do it" would be.
 
     @property
@@ -47,12 +47,13 @@ class Match:
         return " and ".join(command.text for command in self.commands)
 
 
-def loose_matches(repertoire: Repertoire, text: str) -> list[Match]:
+def loose_matches(repertoire: Repertoire, request: Transcript) -> list[Match]:
     """The likeliest meaning of the text, with its rival if it has one."""
+    text = request.text
     whole = _matches(repertoire.grammars, text)
-    if whole and whole[0].is_borne_out:
+    if whole and whole[0].is_unambiguous:
         return whole
-    found = _with_free_text(repertoire, text) or _as_two_clauses(repertoire, text) or whole
+    found = _with_free_text(repertoire, request) or _as_two_clauses(repertoire, text) or whole
     return found or _after_a_remark(repertoire, text)
 
 
@@ -139,14 +140,13 @@ def _plain(words: Words) -> Words:
     return tuple(word for word in plain if word != "timezone" or "time" not in plain)
 
 
-def _with_free_text(repertoire: Repertoire, text: str) -> list[Match]:
+def _with_free_text(repertoire: Repertoire, request: Transcript) -> list[Match]:
     """A sentence with free text, after words that mean nothing: "I need you to search for ..."."""
-    tokens = text.split()
+    tokens = request.text.split()
     for at in range(1, len(tokens)):
         if not FILLERS.issuperset(split_words(tokens[at - 1])):
             break
-        rest = Passage(" ".join(tokens[at:]))
-        rest = rest.spoken() if getattr(text, "is_spoken", False) else rest
+        rest = request.part(" ".join(tokens[at:]))
         if commands := read_free_text(repertoire, rest)[1]:
             return [Match(tuple(commands), 0.0, True)]
     return []
@@ -159,12 +159,12 @@ def _as_two_clauses(repertoire: Repertoire, text: str) -> list[Match]:
         for pair, is_completed in ((_completed(*clauses), True), (clauses, False)):
             first = _matches(repertoire.grammars, pair[0]) if pair else []
             second = _matches(repertoire.grammars, pair[1]) if pair and len(first) == 1 else []
-            if len(second) != 1 or not first[0].is_borne_out:
+            if len(second) != 1 or not first[0].is_unambiguous:
                 continue
             (a,), (b,) = first, second
             if not is_completed or a.commands[0].intent == b.commands[0].intent:
                 commands = a.commands + b.commands * (a.commands != b.commands)
-                return [Match(commands, a.cost + b.cost, b.is_borne_out)]
+                return [Match(commands, a.cost + b.cost, b.is_unambiguous)]
     return []
 
 
@@ -191,6 +191,6 @@ def _after_a_remark(repertoire: Repertoire, text: str) -> list[Match]:
         remark, matches = split_words(text[: found.start()]), []
         if remark and remark[-1] not in NEGATIONS and not any(map(is_number, remark)):
             matches = _matches(repertoire.grammars, text[found.end() :])
-        if len(matches) == 1 and matches[0].is_borne_out and matches[0].has_key_word:
-            return [replace(matches[0], is_borne_out=False)]
+        if len(matches) == 1 and matches[0].is_unambiguous and matches[0].has_key_word:
+            return [replace(matches[0], is_unambiguous=False)]
     return []

@@ -52,4 +52,4 @@ class AdaptationEnded(LearningRequest):
 
 @dataclass(frozen=True)
 class CheckEnded(LearningRequest):
-    """A further judge has said whether it heard a command's words too."""
+    """A scorer has said whether it heard a command's words too."""

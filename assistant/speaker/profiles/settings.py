@@ -6,10 +6,10 @@ import re
 import reprlib
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from assistant.language.lexicon.words import split_words
-from assistant.recognition.policy import DEFAULT_CAUTION
+from assistant.recognition.policy.verdict import DEFAULT_CAUTION
 from assistant.speaker.profiles.settings_text import Salvaged, salvage, with_line
 from assistant.support.errors import HarkenError
 from assistant.support.paths import user_folder
@@ -26,7 +26,6 @@ CAPTION_PLACES = (
     *(f"{edge}{side}" for edge in ("bottom", "top") for side in ("", " left", " right")),
     "off",
 )
-RESCUE_PHRASE = "computer, reset your hearing"  # It is heard under any name and caution.
 _RANGES = {"caution": (0.05, 0.99), "words_per_minute": (80, 400), "doze_minutes": (0, 1440)}
 _MAX_NAME_WORDS, _MAX_NAME_CHARACTERS = 4, 40
 _MAX_WARNINGS, _MAX_FILE_BYTES = 8, 1 << 20
@@ -49,10 +48,16 @@ class Settings:
     sounds: bool = True  # tones for waking, refusing and sleeping
     theme: str = "textual-dark"
     set_up: bool = False  # whether the first-run guide has been seen
+    transcriber: str = "whisper"  # the model that writes free text down
+
+    # It is no setting, and is heard under any name and caution.
+    rescue_phrase: ClassVar[str] = "computer, reset your hearing"
 
     def changed(self, **changes: Any) -> "Settings":
         """A copy with checked changes. Raises HarkenError."""
         for key, value in changes.items():
+            if key not in vars(self):
+                raise HarkenError(f"'{key}' is no setting. Use {', '.join(vars(self))}.")
             kind = type(getattr(self, key))
             if type(value) is not kind and (kind, type(value)) != (float, int):
                 wanted = {str: "text in quotes", bool: "true or false", int: "a whole number"}

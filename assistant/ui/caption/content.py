@@ -86,8 +86,7 @@ class CaptionWriter:
         replies = (reply.removesuffix(ADVICE).strip() for reply in event.replies)
         self._lines = [("heard", marked(event))]
         self._lines += [("refused" if is_bad else "reply", reply) for reply in replies]
-        commands = event.result.commands
-        self._is_dictated = any(c.has_free_text or c.intent == "dictate" for c in commands)
+        self._is_dictated = event.has_text
         if self._is_dictated and self._holding.is_locked:
             del self._lines[0]
 

@@ -31,7 +31,7 @@ def _load(files: list[Path] | None, catalogue: "Catalogue") -> list["Grammar"]:
     grammars = [Grammar.load(file) for file in files or ()]
     for live in (live for grammar in grammars for live in grammar.lists.values()):
         live.replace([live.name.replace("_", " ")])  # no skill fills it here
-    return grammars or list(catalogue.active(None, everywhere=True))
+    return grammars or list(catalogue.active(None))
 
 
 @app.command()

@@ -68,7 +68,7 @@ def recognize(
     profile: ProfileOption = DEFAULT_PROFILE,
 ) -> None:
     """Recognise recordings, and run no skill."""
-    from assistant.recognition.results import Result
+    from assistant.recognition.results import Reason, Result
     from assistant.runtime.offline import file_recognizer
     from assistant.speech.backends.selection import select
 
@@ -84,12 +84,12 @@ def recognize(
                 result = recognizer.recognize(file)
             except AudioError as error:
                 log(f"harken: {error}")
-                result = Result(False, reason="unreadable", file=file, error=str(error))
+                result = Result(False, reason=Reason.UNREADABLE, file=file, error=str(error))
                 failed = True
             print_result(result, as_json)
     finally:
-        for judge in recognizer.judges:
-            judge.close()
+        if recognizer.judges:
+            recognizer.judges.close()
     if recognizer.fallback.device:
         log(str(recognizer.fallback.device.report()))
     raise Exit(int(failed))

@@ -84,6 +84,8 @@ class HarkenApp(App[None]):
         self._settings: Settings | None = None
         self._last_status: Status | None = None
         self._last_heard: Result | None = None
+        self._heard_before: Result | None = None
+        self._is_last_running = False
         self._quitting = threading.Event()
         self._engine_thread = threading.Thread(target=self._serve, name="engine", daemon=True)
 
@@ -163,6 +165,9 @@ class HarkenApp(App[None]):
             case Countdowns():
                 self._countdowns.show(event)
             case ShowYourself():
+                if event.dialog == "rankings" and self._is_last_running:
+                    # The utterance that asks for them is not the one to explain.
+                    self._last_heard, self._is_last_running = self._heard_before, False
                 self._open_dialog(event.dialog)
             case Working():
                 self._partial.update(event.text)
@@ -172,12 +177,14 @@ class HarkenApp(App[None]):
                 if self._lesson.display and isinstance(event, Notice) and event.problem:
                     self._lesson.advise(event.text)
                 self._transcript.add(event)
-                if isinstance(event, Heard) and not event.typed and not _asks_why(event.result):
-                    self._last_heard = event.result
+                if isinstance(event, Heard) and not event.typed:
+                    self._heard_before, self._last_heard = self._last_heard, event.result
+                    self._is_last_running = True
             case Finished():
                 self._transcript.finish(event)
                 if self._last_heard and self._last_heard.end == event.result.end:
                     self._last_heard = event.result  # Until now, what it typed was masked.
+                    self._is_last_running = False
             case Holding():
                 self._held.show(event.text)
             case Status():
@@ -284,10 +291,6 @@ class HarkenApp(App[None]):
         yield SystemCommand("Practise", "Score your pronunciation, and see why", practise)
         yield SystemCommand("Set up", "Choose and check the microphone", self.action_first_run)
         yield from super().get_system_commands(screen)
-
-
-def _asks_why(result: Result) -> bool:
-    return any(command.intent == "explain" for command in result.commands)
 
 
 def run_app(options: Options, drive: Callable[[Engine], None]) -> None:

@@ -3,8 +3,8 @@
 import pytest
 from helpers import Chat, write
 
-from assistant.dialogue import settings
-from assistant.speaker.profiles.settings import RESCUE_PHRASE, load_settings
+from assistant.audio import devices
+from assistant.speaker.profiles.settings import Settings, load_settings
 
 
 def in_use_and_saved(chat, key):
@@ -13,7 +13,7 @@ def in_use_and_saved(chat, key):
 
 @pytest.fixture
 def chat(monkeypatch):
-    monkeypatch.setattr(settings, "microphones", lambda: ["headset"])
+    monkeypatch.setattr(devices, "microphones", lambda: ["headset"])
     return Chat(dry_run=False, awake=True, light=True)
 
 
@@ -56,8 +56,8 @@ def test_one_phrase_is_heard_under_any_name_and_caution(home, text):
     for other in ("computer, what time is it", "computer, resume the music", "reset your password"):
         assert chat.hear(other) == []
     assert chat.engine.settings.name != "computer"
-    assert RESCUE_PHRASE in chat.problems[-1]
-    chat.hear(RESCUE_PHRASE)
+    assert Settings.rescue_phrase in chat.problems[-1]
+    chat.hear(Settings.rescue_phrase)
     assert in_use_and_saved(chat, "name") == ("computer", "computer")
     assert in_use_and_saved(chat, "caution") == (0.5, 0.5)
     assert chat.hear("computer, what time is it") == ["tell_time"]

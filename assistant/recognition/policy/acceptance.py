@@ -1,126 +1,67 @@
-"""The acceptance policy: the one place that decides to act, to ask or to refuse.
+"""Decides about an utterance from its sound.
 
 It adds up named terms, each in log odds, for the claim that a sentence of the grammar was said.
 That probability is shared out among the meanings of the N best, and the best meaning is accepted
 if its share reaches the user's caution. Its numbers are in `assistant/data/policy.toml`.
 """
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.words import split_words
-from assistant.recognition.free_speech import free_sentence
-from assistant.recognition.measures import OwnMeasures
-from assistant.recognition.openings import Openings
-from assistant.recognition.policy_numbers import PolicyNumbers
-from assistant.recognition.results import (
-    AFTER_TALK,
-    AMID_TALK,
-    IN_BACKGROUND,
-    NO_SPEECH,
-    NO_TRANSCRIPT,
-    NOT_A_COMMAND,
-    Alternative,
-    Result,
-    Term,
-    doubt_reason,
+from assistant.recognition.policy.free_text import decide_dictated_text, decide_text_after_opening
+from assistant.recognition.policy.measures import OwnMeasures
+from assistant.recognition.policy.numbers import PolicyNumbers
+from assistant.recognition.policy.stretches import StretchChecks
+from assistant.recognition.policy.verdict import (
+    NO_JUDGEMENT,
+    Judgement,
+    NBest,
+    Opinion,
+    UtteranceContext,
+    Verdict,
 )
+from assistant.recognition.results import Alternative, Reason, Result, TalkTerm, Term, doubt_reason
 from assistant.recognition.spelling import spells_a_word
-from assistant.recognition.stretches import StretchChecks
 from assistant.speech.frontend.surroundings import RecentTalk
 from assistant.speech.rescoring.evidence import Evidence
 from assistant.speech.rescoring.rescorer import Candidate, TaughtMatch, in_grammar_odds
 from assistant.speech.rescoring.scores import log_sigmoid
 from assistant.speech.search.decoder import Sentence
-from assistant.speech.search.graph import Words
-from assistant.support.units import Floats, Seconds
-
-DEFAULT_CAUTION = 0.5
-
-
-@dataclass(frozen=True)
-class UtteranceContext:
-    """What is known of an utterance apart from its own sound."""
-
-    repertoire: Repertoire
-    caution: float
-    start: Seconds  # the time of its first frame
-    invited: bool  # it is a file, or follows the name or the key to talk
-    adapted: bool  # the acoustic model has been adapted to the speaker
-    recent_talk: RecentTalk
-    amid_talk: bool = False  # it holds both a near voice and other talk
-    cut_out: bool = False  # it is a near voice that was cut out of such talk
-    ends_by: Seconds = math.inf  # where long dictation was cut; what follows is the next phrase
-
-
-@dataclass(frozen=True)
-class NBest:
-    """What the two passes made of an utterance's sound."""
-
-    evidence: Evidence
-    first_pass: Sequence[Sentence]  # in the first pass's order
-    candidates: Sequence[Candidate]  # in the second pass's order
-    openings: Openings = field(default_factory=Openings)
-
-
-@dataclass(frozen=True)
-class Opinion:
-    """A further judge's answer about the N best, by sentence and in nats.
-
-    `scores` are added to the sentences' own to rank them again, and a sentence that is left out
-    gets the lowest of them. The `terms` of the sentence that then wins join the verdict's.
-    """
-
-    scores: Mapping[Words, float] = field(default_factory=dict)
-    terms: Mapping[Words, Sequence[Term]] = field(default_factory=dict)
-    own_weights: Mapping[str, float] | None = None  # for Harken's measures, if fitted with `terms`
-    proposals: tuple[Words, ...] = ()  # sentences of the grammar to weigh beside the N best
-    heard: str = ""  # a free transcript
-    failed: bool = False  # the judge broke down, so the lack of a transcript says nothing
-
-    def score(self, words: Words) -> float:
-        return self.scores.get(words, min(self.scores.values(), default=0.0))
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """A result with all that it was decided from, so that it can be decided again."""
-
-    result: Result
-    n_best: NBest
-    context: UtteranceContext
-    ranked: tuple[Words, ...] = ()  # the sentences that were weighed, the best first
-    nats_behind: tuple[float, ...] = ()  # how far each of those is behind the best
+from assistant.support.units import Floats
 
 
 class AcceptancePolicy:
     def __init__(self, numbers: PolicyNumbers, rescoring_weights: Mapping[str, Floats]) -> None:
         self.numbers, self._weights = numbers, rescoring_weights
 
-    def decide(
-        self, n_best: NBest, context: UtteranceContext, opinions: Sequence[Opinion] = ()
+    def decide_command(
+        self, n_best: NBest, context: UtteranceContext, judgement: Judgement = NO_JUDGEMENT
     ) -> Verdict:
-        ranked = self._rank(n_best.candidates, opinions)
-        times = (context.start + time for time in n_best.evidence.speech_times())
-        start, end = (min(max(0.0, time), context.ends_by) for time in times)
-        heard = next((opinion.heard for opinion in opinions if opinion.heard), None)
-        result = Result(False, reason=NOT_A_COMMAND, start=start, end=end, heard=heard)
-        result = replace(result, addressed=context.invited or _is_named(n_best, heard, context))
-        if start == end and (context.caution or not ranked):
-            return Verdict(replace(result, reason=NO_SPEECH), n_best, context)
-        if ranked:
-            terms = self._terms(n_best.evidence, ranked[0], context, opinions)
-            meanings = _meanings(ranked, n_best.first_pass, _total(terms), context.repertoire)
-            result = self._conclude(replace(result, terms=terms), meanings, context)
-        if not result.accepted:
-            result = self._with_free_text(result, n_best, context)
-        behind = tuple(ranked[0].score - candidate.score for candidate in ranked)
-        return Verdict(result, n_best, context, tuple(c.sentence.words for c in ranked), behind)
+        """A sentence of the grammars, or else an opening such as "search for" with free text."""
+        verdict = self._decide_sentence(n_best, context, judgement)
+        if verdict.result.accepted or verdict.result.reason is Reason.NO_SPEECH:
+            return verdict
+        # Any words fit a slot of free text, so talk passes for it twice as easily.
+        talk = self._talk_term(context.recent_talk, context.cut_out)
+        terms = self._invited_term(context), Term(talk.name, 2 * talk.log_odds)
+        result = decide_text_after_opening(verdict, judgement.transcript, terms, self.numbers)
+        return replace(verdict, result=result)
+
+    def decide_dictation(
+        self, n_best: NBest, context: UtteranceContext, judgement: Judgement = NO_JUDGEMENT
+    ) -> Verdict:
+        """The transcript, unless the whole utterance is a command. Nothing is ever asked."""
+        verdict = self._decide_sentence(n_best, context, judgement)
+        result = replace(verdict.result, close_calls=())
+        if not result.accepted and result.reason is not Reason.NO_SPEECH:
+            repertoire = context.repertoire
+            result = decide_dictated_text(result, judgement.transcript, repertoire, self.numbers)
+        return replace(verdict, result=result)
 
     def measure(
         self, evidence: Evidence, candidate: Candidate, checks: StretchChecks
@@ -140,9 +81,9 @@ class AcceptancePolicy:
         return replace(measures, rival_sound=rival_sound, word_deficit=checks.word_deficit())
 
     def is_worth_judging(self, result: Result) -> bool:
-        """Whether a further judge could still have the result accepted."""
+        """Whether a scorer could still have the result accepted."""
         odds = _total(result.terms)
-        return bool(result.alternatives) and odds > self.numbers.whisper_skip_below_nats
+        return bool(result.alternatives) and odds > self.numbers.scorer_skip_below_nats
 
     def close_calls(
         self, meanings: Sequence[Alternative], caution: float
@@ -165,39 +106,24 @@ class AcceptancePolicy:
         """Whether a near voice would escape a penalty by being recognised alone."""
         return self._talk_term(recent, True).log_odds > self._talk_term(recent, False).log_odds
 
-    def _with_free_text(self, refusal: Result, n_best: NBest, context: UtteranceContext) -> Result:
-        repertoire, opening = context.repertoire, n_best.openings.text
-        is_sure = opening and opening.lead > self.numbers.sure_opening_nats
-        if not refusal.heard:
-            is_wanted = repertoire.takes_any_text or (is_sure and not refusal.close_calls)
-            return replace(refusal, reason=NO_TRANSCRIPT, close_calls=()) if is_wanted else refusal
-        if opening and opening.is_short and not (is_sure or refusal.addressed):
-            opening = None
-        if not (found := free_sentence(refusal.heard, repertoire, opening, self.numbers)):
-            return refusal
-        terms = [*found.terms]
-        if not repertoire.takes_any_text:
-            terms.append(Term("you asked to be heard", self.numbers.invited_nats * context.invited))
-            # Any words fit a slot of free text, so talk passes for it twice as easily.
-            talk = self._talk_term(context.recent_talk, context.cut_out)
-            terms.append(Term(talk.name, 2 * talk.log_odds))
-        confidence, text = (
-            float(np.exp(log_sigmoid(np.array(_total(terms))))),
-            " ".join(found.words),
-        )
-        if confidence < context.caution and not repertoire.takes_any_text:
-            return refusal
-        return replace(
-            refusal,
-            accepted=True,
-            text=text,
-            commands=found.commands,
-            confidence=confidence,
-            reason=None,
-            alternatives=(Alternative(text, found.commands, confidence, 0),),
-            terms=tuple(term for term in terms if term.log_odds),
-            close_calls=(),
-        )
+    def _decide_sentence(
+        self, n_best: NBest, context: UtteranceContext, judgement: Judgement
+    ) -> Verdict:
+        """The verdict on the N best, none of which holds free text."""
+        ranked = self._rank(n_best.candidates, judgement.opinions)
+        times = (context.start + time for time in n_best.evidence.speech_times())
+        start, end = (min(max(0.0, time), context.ends_by) for time in times)
+        heard = judgement.transcript.text if judgement.transcript else None
+        result = Result(False, reason=Reason.NOT_A_COMMAND, start=start, end=end, heard=heard)
+        result = replace(result, addressed=context.invited or _is_named(n_best, heard, context))
+        if start == end and (context.caution or not ranked):
+            return Verdict(replace(result, reason=Reason.NO_SPEECH), n_best, context)
+        if ranked:
+            terms = self._terms(n_best.evidence, ranked[0], context, judgement.opinions)
+            meanings = _meanings(ranked, n_best.first_pass, _total(terms), context.repertoire)
+            result = self._apply_caution(replace(result, terms=terms), meanings, context)
+        behind = tuple(ranked[0].score - candidate.score for candidate in ranked)
+        return Verdict(result, n_best, context, tuple(c.sentence.words for c in ranked), behind)
 
     def _rank(
         self, candidates: Sequence[Candidate], opinions: Sequence[Opinion]
@@ -222,7 +148,7 @@ class AcceptancePolicy:
         weights = next((o.own_weights for o in judged if o.own_weights), numbers.alone)
         terms = self.measure(evidence, best, checks).terms(weights)
         terms.append(Term("adapted to your voice", -numbers.adapted_penalty_nats * context.adapted))
-        terms.append(Term("you asked to be heard", numbers.invited_nats * context.invited))
+        terms.append(self._invited_term(context))
         if spells_a_word(best.sentence.words):
             terms.append(Term("spells a known word", numbers.spelled_word_nats))
         terms += [term for opinion in judged for term in opinion.terms[best.sentence.words]]
@@ -231,6 +157,9 @@ class AcceptancePolicy:
             terms.append(self._chain_term(best, checks, context.repertoire, _total(terms)))
         terms.append(self._talk_term(context.recent_talk, context.cut_out))
         return tuple(term for term in terms if term.log_odds)
+
+    def _invited_term(self, context: UtteranceContext) -> Term:
+        return Term("you asked to be heard", self.numbers.invited_nats * context.invited)
 
     def _taught_nats(self, matches: Iterable[TaughtMatch]) -> float:
         numbers = self.numbers
@@ -266,13 +195,13 @@ class AcceptancePolicy:
         numbers = self.numbers
         follows_near = recent.onset < recent.near_ended + numbers.background_seconds
         if follows_near and recent.peak_db <= recent.background_db:
-            return Term(IN_BACKGROUND, -numbers.background_penalty_nats)
+            return Term(TalkTerm.IN_BACKGROUND, -numbers.background_penalty_nats)
         follows_talk = recent.onset < recent.talk_ended + numbers.after_talk_seconds
         is_exempt = cut_out and recent.peak_db > recent.talk_db + numbers.after_talk_exempt_db
         penalty = numbers.after_talk_penalty_nats * (follows_talk and not is_exempt)
-        return Term(AFTER_TALK, -penalty)
+        return Term(TalkTerm.AFTER_TALK, -penalty)
 
-    def _conclude(
+    def _apply_caution(
         self, result: Result, meanings: tuple[Alternative, ...], context: UtteranceContext
     ) -> Result:
         if not meanings:
@@ -289,14 +218,14 @@ class AcceptancePolicy:
             return replace(result, reason=doubt_reason(close_calls)) if close_calls else result
         # Scraps of background talk are easily heard as one more command.
         if len(best.commands) > 1 and (context.cut_out or (context.amid_talk and context.caution)):
-            return result.refused(AMID_TALK)
+            return result.refused(Reason.AMID_TALK)
         return replace(result, accepted=True, commands=best.commands, reason=None)
 
 
 def _is_named(n_best: NBest, heard: str | None, context: UtteranceContext) -> bool:
     """Whether the first pass heard the name, and any transcript begins with it too."""
-    is_borne_out = not heard or context.repertoire.after_name(split_words(heard)) is not None
-    return n_best.openings.name is not None and is_borne_out
+    is_in_transcript = not heard or context.repertoire.after_name(split_words(heard)) is not None
+    return n_best.openings.name is not None and is_in_transcript
 
 
 def _total(terms: Sequence[Term]) -> float:

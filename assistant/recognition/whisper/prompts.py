@@ -1,16 +1,13 @@
-"""Writes sentences and prompts as Whisper would, and reads its transcripts back as words."""
+"""Writes sentences and prompts as Whisper would."""
 
 import random
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from difflib import SequenceMatcher
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
 
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.sampler import covering, sample_all
-from assistant.language.grammar.typed import interpret_typed
 from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.numbers import SMALL, TENS
@@ -20,7 +17,6 @@ from assistant.text.transcript import TextSpan
 _PROMPT_WORDS = 20  # A longer prompt costs time, and helped no further.
 _SAMPLED_SENTENCES = 40
 _VOCABULARY_WORDS = 40
-_MAX_BLENDS = 6
 
 # The digits that Whisper may begin with where a number word was said: "twenty" may open "25".
 _DIGITS = {
@@ -85,27 +81,3 @@ def _samples(grammars: tuple[Grammar, ...], _list_versions: object) -> list[Word
     drawn = islice(sample_all(usable, random.Random(0)), _SAMPLED_SENTENCES)
     plain = (words for _, words in drawn if not any(isinstance(w, TextSpan) for w in words))
     return list(dict.fromkeys(plain))
-
-
-def sentence_in(transcript: str, repertoire: Repertoire) -> Words | None:
-    """The sentence of the grammar that a transcript stands for, if there is one."""
-    text = transcript.strip(" .!?")
-    letters = " ".join(re.findall(r"\w", text))  # Spelling comes as "A-B", "A. B." or "AB".
-    is_spelled = text.isupper() or all(len(part) == 1 for part in re.findall(r"\w+", text))
-    for reading in (text, letters) if is_spelled else (text,):
-        if words := interpret_typed(repertoire, reading)[0]:
-            return words
-    return None
-
-
-def blends(own: Words, heard: Words) -> Iterator[Words]:
-    """Harken's sentence with one stretch at a time from Whisper's, as each may be partly right."""
-    changes = [
-        change
-        for change in SequenceMatcher(None, own, heard, autojunk=False).get_opcodes()
-        if change[0] != "equal"
-    ]
-    if 1 < len(changes) <= _MAX_BLENDS // 2:
-        for _, start, stop, other_start, other_stop in changes:
-            yield own[:start] + heard[other_start:other_stop] + own[stop:]
-            yield heard[:other_start] + own[start:stop] + heard[other_stop:]

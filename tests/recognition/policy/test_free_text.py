@@ -6,7 +6,8 @@ from utterances import MODELS
 
 from assistant import Grammar, Recognizer
 from assistant.recognition.openings import Openings
-from assistant.recognition.policy import Opinion
+from assistant.recognition.policy.verdict import Judgement
+from assistant.text.transcript import Transcript
 
 GRAMMAR = '%import spoken.text\nstart: "stop" -> stop | ("click" | "dictate") text -> free'
 
@@ -22,8 +23,11 @@ GRAMMAR = '%import spoken.text\nstart: "stop" -> stop | ("click" | "dictate") te
 )
 def test_a_short_opening_must_be_clear_in_overheard_speech(said, lead, invited, accepted):
     recognizer = Recognizer(Grammar(GRAMMAR), models=MODELS)
-    verdict = recognizer.decide(recognizer.new_segmenter().whole(room(0.5, said, 0.5)), invited)
+    verdict = recognizer.best_local_result(
+        recognizer.new_segmenter().whole(room(0.5, said, 0.5)), invited
+    )
     opening = replace(verdict.n_best.openings.text, lead=lead)
     n_best = replace(verdict.n_best, openings=Openings(text=opening))
-    result = recognizer.policy.decide(n_best, verdict.context, [Opinion(heard=said)]).result
+    judgement = Judgement(transcript=Transcript(said, is_spoken=True))
+    result = recognizer.policy.decide_command(n_best, verdict.context, judgement).result
     assert result.accepted == accepted

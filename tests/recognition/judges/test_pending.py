@@ -1,6 +1,5 @@
-"""Further judges, with a stand-in whose answers the test gives or withholds."""
+"""Waiting for the judges, with a stand-in whose answers the test gives or withholds."""
 
-import math
 import threading
 from concurrent.futures import Future
 
@@ -12,7 +11,7 @@ from utterances import MODELS, ROBOT
 from assistant import Grammar, Recognizer, Result
 from assistant.language.grammar.repertoire import Repertoire
 from assistant.recognition.listener import Listener
-from assistant.recognition.policy import Opinion
+from assistant.recognition.policy.verdict import Judgement, Opinion
 from assistant.recognition.results import Term
 
 DOUBT = Term("the stand-in heard something else", -30.0)
@@ -23,7 +22,7 @@ ASKED_EARLY = known_failure(
 
 
 class StandIn:
-    """`answer` makes an opinion from a request, after `delay`. Without it, the test answers."""
+    """`answer` makes a judgement from a request, after `delay`. Without it, the test answers."""
 
     def __init__(self, answer=None, deadline_seconds=600, delay=0.05):
         self.answer, self.deadline_seconds, self.delay = answer, deadline_seconds, delay
@@ -37,13 +36,16 @@ class StandIn:
             threading.Timer(self.delay, lambda: future.set_result(self.answer(request))).start()
         return future
 
+    def words_so_far(self, samples, start):
+        return ""
+
 
 def doubting(request):
-    return Opinion(terms={words: [DOUBT] for words in request.sentences})
+    return Judgement((Opinion(terms={words: [DOUBT] for words in request.sentences}),))
 
 
 def live(judge, grammar=ROBOT):
-    recognizer, woken = Recognizer(grammar, models=MODELS, judges=[judge]), threading.Event()
+    recognizer, woken = Recognizer(grammar, models=MODELS, judges=judge), threading.Event()
     return recognizer, Listener(recognizer, woken.set), woken
 
 
@@ -54,7 +56,7 @@ def results(listener, samples):
 
 def test_a_recording_waits_past_the_deadline_and_shows_the_judges_term():
     judge = StandIn(doubting, deadline_seconds=0)
-    result = Recognizer(ROBOT, models=MODELS, judges=[judge]).recognize(room(0.5, "stop", 0.5))
+    result = Recognizer(ROBOT, models=MODELS, judges=judge).recognize(room(0.5, "stop", 0.5))
     assert judge.requests[0].own_result.accepted
     assert not result.accepted
     assert DOUBT in result.terms
@@ -62,7 +64,7 @@ def test_a_recording_waits_past_the_deadline_and_shows_the_judges_term():
 
 
 def test_a_stream_from_a_file_waits_too():
-    listener = Listener(Recognizer(ROBOT, models=MODELS, judges=[StandIn(doubting, 0)]))
+    listener = Listener(Recognizer(ROBOT, models=MODELS, judges=StandIn(doubting, 0)))
     (result,) = results(listener, room(1, "stop", 1))
     assert DOUBT in result.terms
     assert not listener.waiting
@@ -72,8 +74,10 @@ def test_scores_rank_the_sentences_again():
     grammar = Grammar(
         'start: "take" ("fifteen" | "fifty") "steps" -> a | "take fifteenth steps" -> b'
     )
-    judge = StandIn(lambda request: Opinion({request.sentences[0]: -50, request.sentences[1]: 0}))
-    recognizer = Recognizer(grammar, models=MODELS, judges=[judge], caution=0)
+    judge = StandIn(
+        lambda asked: Judgement((Opinion({asked.sentences[0]: -50, asked.sentences[1]: 0}),))
+    )
+    recognizer = Recognizer(grammar, models=MODELS, judges=judge, caution=0)
     result = recognizer.recognize(room(0.3, "take fifteen steps", 0.3))
     first, second, *_ = judge.requests[0].sentences
     assert (" ".join(first), result.text) == ("take fifteen steps", " ".join(second))
@@ -88,7 +92,7 @@ def test_listening_goes_on_and_results_come_in_order():
     assert results(listener, room(1, "stop", 1, "turn left slowly", 1)) == []
     assert listener.waiting
     first, second = (future for future in judge.futures if not future.cancelled())
-    second.set_result(Opinion())
+    second.set_result(Judgement())
     assert list(listener.poll()) == []
     woken.clear()
     first.set_result(doubting(judge.requests[0]))
@@ -115,17 +119,14 @@ def test_after_the_deadline_harkens_own_verdict_stands(request):
     assert result == own
 
 
-@pytest.mark.parametrize("fault", ["skips", "raises", "fails", "gives no number"])
+@pytest.mark.parametrize("fault", ["skips", "raises", "fails"])
 def test_a_judge_that_does_not_answer_changes_nothing(fault):
     class Faulty(StandIn):
         def ask(self, request):
             if fault == "raises":
                 raise OSError("the worker has died")
             future = Future()
-            if fault == "fails":
-                future.set_exception(OSError("the worker has died"))
-            else:
-                future.set_result(Opinion({request.sentences[0]: math.nan}))
+            future.set_exception(OSError("the worker has died"))
             return None if fault == "skips" else future
 
     sound = room(1, "stop", 1)
@@ -166,7 +167,7 @@ def test_a_waiting_utterance_is_heard_again_if_the_one_before_changes_what_may_b
     ready = listener.poll()
     assert next(ready).text == "stop"
     recognizer.repertoire = Repertoire((Grammar('start: "wake up" -> wake'),))
-    recognizer.judges = []
+    recognizer.judges = None
     assert [result.accepted for result in ready] == [False]
 
 
@@ -174,7 +175,7 @@ def test_the_judge_and_the_caller_get_the_exact_samples(request):
     _, listener, _ = live(judge := StandIn())
     sound = room(50, "stop", 1)
     results(listener, sound)
-    judge.futures[-1].set_result(Opinion())
+    judge.futures[-1].set_result(Judgement())
     (result,) = listener.poll()
     wanted = sound[round((result.start - 0.25) * 16000) : round((result.end + 0.25) * 16000)]
     assert result.start == pytest.approx(50.2, abs=0.2)
@@ -188,5 +189,5 @@ def test_the_judge_and_the_caller_get_the_exact_samples(request):
 
 def test_sound_with_no_speech_never_reaches_a_judge():
     judge = StandIn(doubting)
-    Recognizer(ROBOT, models=MODELS, judges=[judge], caution=0).recognize(room(2))
+    Recognizer(ROBOT, models=MODELS, judges=judge, caution=0).recognize(room(2))
     assert judge.requests == []

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from assistant.language.grammar.meaning import Command
-from assistant.recognition.policy_numbers import PolicyNumbers
+from assistant.recognition.policy.numbers import PolicyNumbers
 from assistant.speech.rescoring.evidence import Evidence
 from assistant.speech.rescoring.rescorer import Candidate
 from assistant.speech.rescoring.rivals import rival_scores

@@ -59,13 +59,13 @@ class OwnMeasures(Measures):
 
 
 @dataclass(frozen=True)
-class WhisperMeasures(Measures):
-    """Whisper's log probabilities for a sentence."""
+class ScorerMeasures(Measures):
+    """A scorer's log probabilities for a sentence."""
 
     word_fits: Sequence[float]
     end_fit: float
 
-    TERM_NAMES: ClassVar[Mapping[str, str]] = {"worst_word": "Whisper heard each word"}
+    TERM_NAMES: ClassVar[Mapping[str, str]] = {"worst_word": "the second opinion heard each word"}
 
     @property
     def total(self) -> float:

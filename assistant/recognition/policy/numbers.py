@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from assistant.recognition.measures import OwnMeasures, WhisperMeasures
+from assistant.recognition.policy.measures import OwnMeasures, ScorerMeasures
 from assistant.support.errors import HarkenError
 from assistant.support.weights import damaged_model
 
@@ -15,11 +15,11 @@ from assistant.support.weights import damaged_model
 @dataclass(frozen=True)
 class PolicyNumbers:
     alone: Mapping[str, float]  # the weights of Harken's own measures
-    with_whisper: Mapping[str, float]  # the weights of those and of Whisper's, fitted together
-    whisper_rank_weight: float
-    whisper_beam_nats: float
-    whisper_skip_below_nats: float
-    whisper_skip_above_nats: float
+    with_scorer: Mapping[str, float]  # the weights of those and of a scorer's, fitted together
+    scorer_rank_weight: float
+    scorer_beam_nats: float
+    scorer_skip_below_nats: float
+    scorer_skip_above_nats: float
     opening_lead_nats: float
     transcript_nats: float
     unheard_opening_nats: float
@@ -55,8 +55,10 @@ class PolicyNumbers:
             raise damaged_model(path) from error
         except tomllib.TOMLDecodeError as error:
             raise HarkenError(f"{path}: {error}. Correct that line.") from error
+        # A file in HARKEN_MODELS may still call the scorer by the name of its model.
+        numbers = {name.replace("whisper", "scorer"): value for name, value in numbers.items()}
         own = list(OwnMeasures.TERM_NAMES)
-        tables = {"alone": own, "with_whisper": [*own, *WhisperMeasures.TERM_NAMES]}
+        tables = {"alone": own, "with_scorer": [*own, *ScorerMeasures.TERM_NAMES]}
         plain = {name: value for name, value in numbers.items() if name not in tables}
         _check(path, plain, [field.name for field in fields(cls) if field.name not in tables])
         for table, names in tables.items():

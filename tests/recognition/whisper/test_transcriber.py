@@ -5,16 +5,21 @@ import numpy as np
 import pytest
 
 from assistant import Result
+from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.pretrained.whisper.results import WhisperTranscript
+from assistant.recognition.judges.faults import Faults
 from assistant.recognition.openings import Opening, Openings
-from assistant.recognition.transcriber import Transcriber
+from assistant.recognition.paths import COMMANDS
+from assistant.recognition.whisper.transcriber import WhisperTranscriber
 
 
 def hearing(text, no_speech_prob=0.0):
     transcript = Future()
     transcript.set_result(WhisperTranscript(text, -0.1, no_speech_prob, runaway=False))
-    return Transcriber(SimpleNamespace(transcribe=lambda *_, **__: transcript))
+    return WhisperTranscriber(
+        SimpleNamespace(transcribe=lambda *_, **__: transcript, problem=None), Faults(print)
+    )
 
 
 def request(invited=False, opening=None):
@@ -25,33 +30,38 @@ def request(invited=False, opening=None):
         invited=invited,
         lexicon=Lexicon(),
         speech_seconds=1.0,
+        repertoire=Repertoire(()),
+        sentences=(),
+        wants_text=bool(opening),
     )
 
 
 @pytest.mark.parametrize(("invited", "text"), [(False, "Quick with it"), (True, "click with it")])
 def test_a_short_opening_is_mended_only_in_invited_speech(invited, text):
     opening = Opening(("click",), 0.0, is_short=True)
-    assert hearing("Quick with it").command(request(invited, opening), "") == text
+    assert COMMANDS.transcribe(hearing("Quick with it"), request(invited, opening)).text == text
 
 
 @pytest.mark.parametrize("text", ["Oh.", "oh?", "Oh... Oh...", "Uh-huh.", "Hmm...", " Um, ah!"])
 def test_a_lone_interjection_is_not_dictated(text):
-    assert hearing(text).phrase(request()) == ""
+    assert hearing(text).transcribe_dictation(request()) is None
 
 
 @pytest.mark.parametrize("text", ["Oh, I see.", "Literally oh.", "Ohio.", "Ahead.", "O."])
 def test_words_that_only_begin_like_an_interjection_are_dictated(text):
-    assert hearing(text).phrase(request()) == text
+    assert hearing(text).transcribe_dictation(request()).text == text
 
 
 def test_dictation_needs_whisper_to_be_surer_of_speech_than_a_command_does():
     doubtful = hearing("Thank you.", no_speech_prob=0.5)
-    assert doubtful.phrase(request()) == ""
-    assert doubtful.command(request(), "") == "Thank you."
+    assert doubtful.transcribe_dictation(request()) is None
+    assert doubtful.transcribe_command(request()).text == "Thank you."
 
 
 class Prompted:
     """A worker that notes its prompts, and calls `meanwhile` as it transcribes."""
+
+    problem = None
 
     def __init__(self):
         self.prompts, self.meanwhile = [], lambda: None
@@ -68,13 +78,13 @@ class Prompted:
     ("when", "prompt"), [("never", "Swordfish"), ("after", ""), ("during", "")]
 )
 def test_a_forgotten_phrase_is_no_prompt_for_the_next(when, prompt):
-    transcriber = Transcriber(worker := Prompted())
+    transcriber = WhisperTranscriber(worker := Prompted(), Faults(print))
     if when == "during":
-        worker.meanwhile = transcriber.forget
-    transcriber.phrase(request())
+        worker.meanwhile = transcriber.forget_dictated
+    transcriber.transcribe_dictation(request())
     if when == "after":
-        transcriber.forget()
+        transcriber.forget_dictated()
     later = request()
     later.own_result = Result(False, start=2.0, end=3.0)
-    transcriber.phrase(later)
+    transcriber.transcribe_dictation(later)
     assert worker.prompts == ["", prompt]

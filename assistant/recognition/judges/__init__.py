@@ -1,0 +1,1 @@
+"""Slower models that are asked beside Harken's own: scorers, and a transcriber."""

@@ -1,0 +1,1 @@
+"""Whisper as a scorer and as a transcriber. Both ask one worker process."""
