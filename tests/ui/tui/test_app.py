@@ -116,6 +116,20 @@ async def test_a_question_is_answered_any_way(home, how):
         await see(pilot, "Closed firefox.")
 
 
+@pytest.mark.parametrize("how", ["keys", "voice"])
+@pytest.mark.slow
+async def test_explain_that_is_about_the_utterance_before_it(home, how):
+    async with opened(home) as pilot:
+        hear("computer, what is two plus two")
+        await asyncio.to_thread(until, lambda: pilot.app._last_heard)
+        if how == "keys":
+            await type_in(pilot, "explain that")
+        else:
+            hear("computer, explain that")
+        await see(pilot, "Reasons to believe")
+        assert re.search(r"1 +1 +\d+% +computer what is two plus two", screen(pilot.app))
+
+
 @pytest.mark.slow
 async def test_modes_by_key(home):
     async with opened(home) as pilot:
