@@ -20,6 +20,7 @@ from assistant.recognition.judges.pending import PendingJudgement
 from assistant.recognition.listener import Listener
 from assistant.recognition.policy.stretches import StretchChecks
 from assistant.recognition.policy.verdict import Verdict
+from assistant.recognition.results import TalkTerm
 from assistant.recognition.whisper import prompts
 from assistant.recognition.whisper.scorer import WhisperScorer
 from assistant.runtime.offline import whole_repertoire
@@ -109,7 +110,7 @@ class _Observer(Recognizer):
                 whisper[words],
             )
             observations.append(asdict(observation))
-        context = sum(term.log_odds for term in result.terms if "talk" in term.name)
+        context = sum(term.log_odds for term in result.terms if isinstance(term.name, TalkTerm))
         self.rows.append({"take": place, "context_nats": context, "n_best": observations})
         return result
 

@@ -503,6 +503,7 @@ async def _only_the_next(turn: Turn, entry: Entry) -> bool:
     if not entry.get("days"):
         return False
     question = f"It rings at {_label(turn, entry)}. Cancel the next one, or all of them?"
-    if not (chosen := await turn.choose(question, ["the next one", "all of them"])):
+    is_only_next = {"the next one": True, "all of them": False}
+    if not (chosen := await turn.choose(question, list(is_only_next))):
         raise HarkenError("I left it.")
-    return chosen == "the next one"
+    return is_only_next[chosen]

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 from assistant.desktop.focus import Focus
 from assistant.desktop.guard import LOCKED
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.doubts import Doubt, words_of
 from assistant.dialogue.feedback import Feedback
+from assistant.dialogue.modes import ModeSwitch, Transcription
 from assistant.dialogue.repertoires import Repertoires
 from assistant.dialogue.wording import LooseWording
 from assistant.language.grammar.meaning import Command
@@ -40,14 +40,6 @@ from assistant.text.transcript import Transcript
 _MAX_REPEATS = 2  # A question is repeated this often after answers that were not understood.
 _LONGEST_NOISE_SECONDS = 1.5  # In dictation, a longer sound that gave no text is reported.
 _LONGEST_COMMAND_SECONDS, _FAINT = 2.5, 0.002
-
-
-class Transcription(Protocol):
-    def reload(self) -> None:
-        """Take note of a transcriber that has been installed or removed meanwhile."""
-
-    def transcriber_error(self) -> str:
-        """Why speech cannot be written down, or nothing if it can."""
 
 
 @dataclass
@@ -89,8 +81,7 @@ class Conversation:
         self._feedback = Feedback(send)
         self._open: _OpenQuestion | None = None
         self._now: Seconds = 0.0
-        self._mode: Mode | None = None
-        self._holds_overtaken = False  # The last thing to overtake was "cancel", sleep or muting.
+        self._modes = ModeSwitch(runner, attention, transcription)
 
     @property
     def question(self) -> Question | None:
@@ -141,11 +132,11 @@ class Conversation:
 
     def _take_overtaken(self, result: Result, began_in: Focus | None) -> None:
         """After "cancel" or "go to sleep" nothing more is done, but no dictated word is lost."""
-        self._follow_mode()
+        self._modes.follow()
         exchange = Exchange(result, began_in=began_in, is_secret=self.is_secret(began_in))
         self._tell_heard(exchange, typed=False, overheard=False)
         commands = [command for command in result.commands if not self._mode_phrase(command)]
-        if commands and not self._holds_overtaken:
+        if commands and not self._modes.holds_overtaken:
             return self._runner.carry_out(commands, exchange)
         is_dropped = commands and not self._runner.hold(commands, exchange, "You stopped me")
         if is_dropped:
@@ -216,7 +207,7 @@ class Conversation:
         if in_speech and self._open:
             self._open.lapses_at += now - self._now
         self._now = now
-        self._follow_mode()
+        self._modes.follow()
         if in_speech:
             return
         if self._attention.tick(now, 60 * self._settings.doze_minutes):
@@ -227,12 +218,6 @@ class Conversation:
             aloud = self._open.repeats > 0  # The user has been trying to answer.
             self.drop_question()
             self._emit(Replied("No answer, so I did nothing.", aloud, unprompted=True))
-
-    def _follow_mode(self) -> None:
-        """Keys and the control socket change the mode too."""
-        if (mode := self._attention.mode) is not self._mode:
-            self._mode, self._holds_overtaken = mode, mode in (Mode.ASLEEP, Mode.MUTED)
-            self._runner.safekeeping.follow_mode(mode)
 
     def allow_typing(self) -> None:
         if self._open:
@@ -280,7 +265,7 @@ class Conversation:
         self.drop_question()
         if isinstance(asker, Doubt) and not self._mode_phrase(first):
             return self._act_over_doubt(asker, commands, exchange)
-        return self._carry_out(commands, exchange, asker is not None, typed)
+        return self._carry_out(commands, exchange, was_asking=asker is not None, typed=typed)
 
     def _carry_out(
         self,
@@ -294,43 +279,14 @@ class Conversation:
         for command in commands:
             if not (phrase := self._mode_phrase(command)):
                 for_skills.append(command)
-            elif phrase is ModePhrase.CANCEL:
-                self._runner.cancel_all()
-                self._runner.safekeeping.release_buttons()
-                self._holds_overtaken = True
+                continue
+            reply = self._modes.obey(phrase, exchange, self._now, typed=typed)
+            if phrase is ModePhrase.CANCEL:
                 reply, for_skills = "Cancelled." if was_asking else "", []
-            else:
-                reply = self._switch_mode(phrase, exchange, typed)
         if for_skills:
             self._runner.carry_out(for_skills, exchange)
         else:
             self._runner.finish(exchange, reply)
-
-    def _switch_mode(self, phrase: ModePhrase, exchange: Exchange, typed: bool) -> str:
-        """Return what to say. A spoken reply would hide the first words of a dictation."""
-        if phrase is ModePhrase.START_DICTATING:
-            self._transcription.reload()
-            error = self._transcription.transcriber_error()
-            if typed or not error:
-                self._attention.switch(Mode.DICTATING, self._now)
-                self._follow_mode()
-                self._runner.reply(exchange, "Dictating.", aloud=False)
-            else:
-                exchange.outcome = Outcome.FAILED
-            return error
-        if phrase is ModePhrase.STOP_DICTATING:
-            self._attention.stop_dictating(self._now)
-            self._follow_mode()
-            self._holds_overtaken = False  # It may have gone back to sleep, but the text is wanted.
-            self._runner.reply(exchange, "Stopped dictating.", aloud=False)
-        elif phrase is not ModePhrase.SAY_AGAIN:
-            awake = phrase is ModePhrase.START_LISTENING
-            self._attention.switch(Mode.AWAKE if awake else Mode.ASLEEP, self._now)
-            if not awake:
-                self._holds_overtaken = True
-                self._runner.safekeeping.release_buttons()
-            return "Listening." if awake else "Asleep."
-        return ""
 
     def _answer(self, answer: Answer, exchange: Exchange) -> None:
         assert self._open

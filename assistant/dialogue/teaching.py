@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from enum import StrEnum
 from functools import partial
 
 from assistant.skill_api import questions
@@ -26,9 +27,18 @@ _TAKES = ("First take", "Second take", "Third take")
 _HOW_TO_SAY = "Say the new word by itself, as you will in a command."
 _MAX_TRIES = 8
 _LONGEST_PHRASE_SECONDS = 15.0
-_KINDS = ("a list entry", "a command", "a macro", "your name", "just the word")
 _OWN_LISTS = ("WORD", "ALIAS", "PHRASE", "MACRO")
 _NEW_ENTRY = "a new entry"
+
+
+class _Meaning(StrEnum):
+    """What a new word may stand for, as the user is asked."""
+
+    ENTRY = "a list entry"
+    COMMAND = "a command"
+    MACRO = "a macro"
+    NAME = "your name"
+    WORD = "just the word"
 
 
 def teaching_skill() -> CoreSkill:
@@ -110,21 +120,22 @@ async def _ask_meaning(turn: CoreTurn, word: Word) -> Word:
     """Ask what the word stands for. A dead end asks again, so that the takes are not lost."""
     _show_teaching(turn, word.spelling, teacher.TAKES_WANTED)
     while True:
-        kind = await turn.choose(
-            f"What does it stand for: {', '.join(_KINDS[:-1])}, or {_KINDS[-1]}?", _KINDS
-        )
+        *first, last = _Meaning
+        question = f"What does it stand for: {', '.join(first)}, or {last}?"
+        chosen = await turn.choose(question, [meaning.value for meaning in _Meaning])
+        kind = _Meaning(chosen) if chosen else None
         lists = {live.name: live for live in turn.live_lists()}
-        if kind == "a command":
+        if kind is _Meaning.COMMAND:
             text = (
                 await turn.ask_question(questions.any_command("Say or type the command."))
             ).value
             return replace(word, kind="command", value=text)
-        if kind == "a macro":
+        if kind is _Meaning.MACRO:
             if not (macros := list(lists["MACRO"].entries.values()) if "MACRO" in lists else []):
                 await turn.say("There are no macros.")
             elif macro := await turn.choose("Which macro?", macros):
                 return replace(word, kind="command", value=f"run macro {macro}")
-        elif kind == "a list entry":
+        elif kind is _Meaning.ENTRY:
             names = {n.lower().replace("_", " "): n for n in lists if n not in _OWN_LISTS}
             if name := await turn.choose(f"Which list: {', '.join(names)}?", list(names)):
                 values = {" ".join(k): value for k, value in lists[names[name]].entries.items()}
@@ -134,7 +145,7 @@ async def _ask_meaning(turn: CoreTurn, word: Word) -> Word:
                     value = values.get(entry, word.spelling)
                     return replace(word, kind="entry", list=names[name], value=value)
         else:
-            return replace(word, kind="name" if kind == "your name" else "word")
+            return replace(word, kind="name" if kind is _Meaning.NAME else "word")
 
 
 async def _enrol(turn: CoreTurn, word: Word, takes: list[Floats]) -> None:

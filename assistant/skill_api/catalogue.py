@@ -48,10 +48,13 @@ class Catalogue:
 
     def dictating(self, focus: Focus) -> tuple[Grammar, ...]:
         """The grammars of the dictation mode. A low priority does not put dictation itself back."""
-        live = self._live(DICTATION_MODE, focus)
-        live.sort(
-            key=lambda s: -max(s.skill.priority, 0 if s.takes_dictation else s.skill.priority)
-        )
+
+        def priority(loaded: LoadedSkill) -> int:
+            return (
+                max(0, loaded.skill.priority) if loaded.takes_dictation else loaded.skill.priority
+            )
+
+        live = sorted(self._live(DICTATION_MODE, focus), key=priority, reverse=True)
         return _in_order(self.modes, live, ())
 
     def _live(self, mode: str, focus: Focus | None) -> list[LoadedSkill]:
@@ -86,9 +89,12 @@ class Catalogue:
             if (handler := loaded.handlers.get(command.intent))
             and (owners or not command.grammar or all(map(handler.takes, command.slots)))
         ]
-        return max(
-            found, key=lambda pair: (pair[0].suits(focus), pair[0].skill.priority), default=None
-        )
+
+        def rank(pair: tuple[LoadedSkill, Handler]) -> tuple[bool, bool, int]:
+            loaded = pair[0]
+            return COMMAND_MODE in loaded.modes, loaded.suits(focus), loaded.skill.priority
+
+        return max(found, key=rank, default=None)
 
     def mode_phrase(self, command: Command) -> ModePhrase | None:
         return ModePhrase(command.intent) if command.grammar == self.modes.source else None

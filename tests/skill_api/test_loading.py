@@ -89,6 +89,14 @@ def test_a_borrowed_handler_is_that_of_the_application_in_front(home):
     assert [a for a in chat.actions if "press" in a] == ["press ctrl+t", "press ctrl+shift+t"]
 
 
+def test_borrowed_dictation_follows_the_focus_as_the_command_does(home, monkeypatch):
+    write(home / "grammars/mine.lark", '%import spoken.text\nstart: "jot" text -> dictate')
+    monkeypatch.setattr("assistant.desktop.inputs.Inputs.has_come_unasked", lambda *_: True)
+    chat = Chat()
+    chat.say("open editor", "jot hello")
+    assert chat.actions[-1] == "type hello"
+
+
 @pytest.mark.slow
 def test_the_grammar_tools_name_borrowed_handlers(tmp_path):
     checked = harken("grammar", "check", write(tmp_path / "robot.lark", ROBOT)).stdout
