@@ -5,15 +5,15 @@ import numpy as np
 from assistant.support.jit import kernel
 from assistant.support.units import Doubles, Floats
 
-_STRIDE = 7  # one change in this many tells the phases well enough
+_STRIDE = 7  # one sample in this many is enough to estimate the covariance
 
 
 @kernel
 def mix(block: Floats, kept: float, covariance: Doubles, out: Floats) -> None:
-    """Average the channels of `block`, turning over any that would cancel the loudest.
+    """Average the channels of `block`, inverting any that would cancel the loudest.
 
-    `covariance` is that of the changes from sample to sample, which are blind to a DC offset. The
-    share `kept` of it is carried over from earlier blocks. A block with anything but numbers in
+    `covariance` is that of the differences between samples, which a DC offset does not affect. The
+    share `kept` of it is carried over from earlier blocks. A block with NaN or infinity in
     it becomes silence.
     """
     out[:] = 0

@@ -23,8 +23,8 @@ Placement: TypeAlias = Literal["maximize", "minimize", "restore", "fullscreen", 
 MediaAction: TypeAlias = Literal["play", "pause", "stop", "toggle", "next", "previous"]
 Box: TypeAlias = tuple[int, int, int, int]  # left, top, width and height, in pixels
 
-# It raises DesktopError if the next key must not be sent. With False, the driver knows that the
-# same window still gets the keys.
+# It raises DesktopError if the next key must not be sent. Its argument says whether another window
+# may have taken the keys since the last check.
 KeyCheck: TypeAlias = Callable[[bool], None]
 
 MAX_PRESSES = 200

@@ -71,7 +71,7 @@ class NativeControls(Controls):
         return Focus(window, place)
 
     def has_focus_moved(self, since: Focus) -> bool:
-        """With no events to go by, it says yes as often as leaves most of the time for typing."""
+        """There are no events, so a look expires after a multiple of the time that it takes."""
         return time.monotonic() > since.seen_at + _RESTS_PER_WALK * self._walk_seconds
 
     def focused_text(self, window: Window) -> FieldText | None:

@@ -163,7 +163,7 @@ async def learn_word(turn: CoreTurn, spelling: str = "") -> None:
     with _own_screen(turn):
         takes = await _record_takes(turn)
         if spelling:  # It comes from `harken enroll WORD`, and grammars give it its meaning.
-            word = turn.profile.read().like(spelling)
+            word = turn.profile.read().word_or_new(spelling)
         else:
             word = await _ask_meaning(turn, Word(await _ask_spelling(turn), ()))
         await _enrol(turn, word, takes)
@@ -219,7 +219,7 @@ async def adapt(turn: CoreTurn) -> None:
 async def _record_readings(turn: CoreTurn) -> list[tuple[Floats, str]]:
     plan, read = ReadingPlan(turn.lexicon, models=turn.models), list[tuple[Floats, str]]()
     trouble = ""
-    while len(read) < PHRASES_READ and (phrase := plan.next_phrase()):
+    while len(read) < PHRASES_READ and (phrase := plan.take_next_phrase()):
         turn.publish(Prompted(Activity.ADAPTING, phrase, len(read), PHRASES_READ, trouble))
         prompt = f"Read ({len(read) + 1} of {PHRASES_READ}): {phrase}"
         samples = await turn.record(questions.reading(prompt))

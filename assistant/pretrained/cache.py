@@ -47,7 +47,7 @@ def has_runtime() -> bool:
     return find_spec("ctranslate2") is not None
 
 
-def lack_for_voice() -> str:
+def voice_runtime_error() -> str:
     """What this computer lacks to run the natural voice, or nothing."""
     if not find_spec("onnxruntime"):
         return "The natural voice needs the onnxruntime package. Try 'pip install onnxruntime'."

@@ -20,7 +20,7 @@ from assistant.pretrained.download import RemoteFile, download_file, find_remote
 from assistant.support.errors import HarkenError
 from assistant.support.launch import module_command
 
-# For each kind of model, the module that converts it. See `whisper_conversion.main`.
+# For each kind of model, the module that converts it. See `whisper.conversion.main`.
 _CONVERTERS = {
     "whisper": "assistant.pretrained.whisper.conversion",
     "voice": "assistant.pretrained.piper.voice",
@@ -33,8 +33,8 @@ def install_model(model: PretrainedModel, report: ProgressReport = lambda *_: No
     """Install the model, or mend it. Return False if it was there and whole already."""
     if model.kind == "whisper" and not cache.has_runtime():
         raise HarkenError(cache.NO_RUNTIME)
-    if model.kind == "voice" and (lack := cache.lack_for_voice()):
-        raise HarkenError(lack)
+    if model.kind == "voice" and (problem := cache.voice_runtime_error()):
+        raise HarkenError(problem)
     with _changing(model):
         work, target = cache.work_folder(model), cache.model_folder(model)
         needed = cache.install_state(model, checksums=True) is not InstallState.INSTALLED

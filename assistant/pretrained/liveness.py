@@ -1,4 +1,4 @@
-"""Tells a hung worker from a slow one: a worker beats while its work uses the processor."""
+"""Tells a hung worker from a slow one: it sends heartbeats while its work uses the processor."""
 
 import threading
 import time

@@ -17,10 +17,11 @@ from typing import Any, TypeVar
 from assistant.pretrained.liveness import Watchdog
 from assistant.pretrained.protocol import Fields, WorkerError, receive_message, send_message
 from assistant.support.launch import module_command
+from assistant.support.supervision import back_off_seconds
 from assistant.support.units import Seconds
 
 _FIRST_BACK_OFF_SECONDS, _LONGEST_BACK_OFF_SECONDS = 1.0, 300.0
-# A worker that has not beaten for this long is hung. Loading a library can hold up the beats. Each
+# A worker with no heartbeat for this long is hung. Loading a library can hold up the beats. Each
 # failure in a row doubles the wait, so that a computer that is swapping gets through in the end.
 _SILENCE_SECONDS, _LOADING_SILENCE_SECONDS, _MOST_DOUBLINGS = 4.0, 15.0, 3
 # Idle threads of these libraries would spin, and take the CPU from listening.
@@ -39,13 +40,6 @@ class _Job:
     request: Fields
     audio: bytes
     parse: Callable[[Any], Any]
-
-
-def back_off_seconds(failures: int) -> Seconds:
-    """The wait after so many failures in a row. One failure may be chance, and costs no wait."""
-    if failures < 2:
-        return 0.0
-    return min(_FIRST_BACK_OFF_SECONDS * 2.0 ** min(failures - 2, 32), _LONGEST_BACK_OFF_SECONDS)
 
 
 class WorkerSupervisor:
@@ -212,7 +206,8 @@ class WorkerSupervisor:
         if self._closed:
             return self._closed_error()
         self._failures += 1
-        self._retry_time = time.monotonic() + back_off_seconds(self._failures)
+        wait = back_off_seconds(self._failures, _FIRST_BACK_OFF_SECONDS, _LONGEST_BACK_OFF_SECONDS)
+        self._retry_time = time.monotonic() + wait
         self.problem = str(error)
         return WorkerError(self.problem)
 

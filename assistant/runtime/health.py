@@ -11,7 +11,7 @@ from assistant.audio.microphone import CLIPPING_DB, GOOD_PEAK_DB, Microphone
 from assistant.audio.synthesis import synthesise
 from assistant.desktop.detect import detect_desktop
 from assistant.language.grammar.grammar import Grammar
-from assistant.pretrained.cache import install_offer, lack_for_voice
+from assistant.pretrained.cache import install_offer, voice_runtime_error
 from assistant.pretrained.choice import choose_voice, choose_whisper
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition.recognizer import Recognizer
@@ -58,7 +58,7 @@ def voice() -> str:
     synthesise(_PHRASE)
     if not choose_voice(load_settings()[0].voice):
         return "speech synthesis works; 'harken models install voice' gives a natural voice"
-    if lack := lack_for_voice():
+    if lack := voice_runtime_error():
         raise HarkenError(lack)
     return "speech synthesis works, with the natural voice"
 

@@ -15,8 +15,8 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz", "afn"}
 
 
-def _spare_linear_algebra() -> None:
-    """numba loads SciPy's to learn whether it is there, which takes 15 MB and 0.1 s.
+def _avoid_loading_scipy_blas() -> None:
+    """numba imports SciPy's BLAS to learn whether it is there, which takes 15 MB and 0.1 s.
 
     No kernel uses it. Told that it is absent, numba only compiles np.correlate without it.
     """
@@ -27,7 +27,7 @@ def _spare_linear_algebra() -> None:
         del sys.modules[blas]
 
 
-_spare_linear_algebra()
+_avoid_loading_scipy_blas()
 
 
 def kernel(function: Function) -> Function:

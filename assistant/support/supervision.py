@@ -10,7 +10,7 @@ AT_LOGIN_VARIABLE = "HARKEN_AT_LOGIN"
 OWN, SYSTEMD, LAUNCHD = "harken", "systemd", "launchd"
 REFUSED_STATUS = 78  # It would not start, and another try would not help. It is EX_CONFIG.
 STEADY_SECONDS = 60.0  # After a run of this length, earlier crashes are forgotten.
-_LONGEST_WAIT_SECONDS = 30.0
+_MOST_DOUBLINGS = 32  # It keeps the power from overflowing.
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,13 @@ class Supervision:
         return bool(self.display) and display_stamp() != self.display
 
 
-def back_off(crashes: int) -> float:
-    """The seconds to wait after this many crashes in a row: 0, 2, 4, 8, 16, 30."""
-    return 0.0 if crashes < 2 else min(_LONGEST_WAIT_SECONDS, 2.0 ** min(crashes - 1, 10))
+def back_off_seconds(
+    failures: int, first_seconds: float = 2.0, longest_seconds: float = 30.0
+) -> float:
+    """The wait after this many failures in a row: none after one, and then doubling to a limit."""
+    if failures < 2:
+        return 0.0
+    return min(first_seconds * 2.0 ** min(failures - 2, _MOST_DOUBLINGS), longest_seconds)
 
 
 def display_stamp() -> str:

@@ -15,7 +15,7 @@ from helpers import HARKEN, harken, until, write
 from assistant.desktop import autostart
 from assistant.runtime.control import ask_running, private_folder
 from assistant.support.errors import HarkenError
-from assistant.support.supervision import back_off
+from assistant.support.supervision import back_off_seconds
 from assistant.ui.cli import supervisor
 
 COMMAND = [*HARKEN, "listen", "--background", "--light"]
@@ -154,7 +154,7 @@ def test_the_supervisor_stays_light():
 
 
 def test_the_wait_grows_to_a_limit(monkeypatch):
-    assert [back_off(n) for n in (0, 1, 2, 3, 5, 6, 9999)] == [0, 0, 2, 4, 16, 30, 30]
+    assert [back_off_seconds(n) for n in (0, 1, 2, 3, 5, 6, 9999)] == [0, 0, 2, 4, 16, 30, 30]
     statuses, waits = iter([1, -9, -11, 1, 1, 0]), []
     monkeypatch.setattr(supervisor, "_run", lambda *_: next(statuses))
     monkeypatch.setattr(supervisor.time, "sleep", waits.append)

@@ -84,7 +84,9 @@ class MacWindows(ListedWindows):
     def _list(self) -> list[Window]:
         windows = [
             window
-            for pid, name in self._processes(_window_infos(True) + _window_infos(False)).items()
+            for pid, name in self._processes(
+                _window_infos(on_screen=True) + _window_infos(on_screen=False)
+            ).items()
             for window in self._windows_of(pid, name)
         ]
         return sorted(windows, key=lambda window: not window.focused)

@@ -40,7 +40,11 @@ def find_loops(rules: Rules) -> dict[str, Loop]:
         if rule in loops or rule not in reach[rule]:
             continue
         members = frozenset(other for other in reach[rule] if rule in reach[other])
-        ends = [end for other in members for end in _ends(rules.bodies[other], members, True, True)]
+        ends = [
+            end
+            for other in members
+            for end in _ends(rules.bodies[other], members, head=True, tail=True)
+        ]
         at_head, at_tail = all(head for head, _ in ends), all(tail for _, tail in ends)
         at_either = len(members) == 1 and all(head or tail for head, tail in ends)
         if not (at_head or at_tail or at_either):

@@ -130,8 +130,8 @@ def _training_arrays(
 ) -> dict[str, np.ndarray]:
     """Each take at several speeds and with faint noise, and once backward.
 
-    Speech played backward is in the same voice and says nothing. The network is held to what it
-    made of that before, which keeps it from hearing the few taught words in everything.
+    Speech played backward is in the same voice and says nothing. Training keeps the network's
+    outputs for it close to the original's, so that it does not hear the few read words everywhere.
     """
     rng = np.random.default_rng(0)
     arrays: dict[str, np.ndarray] = {}
@@ -147,8 +147,10 @@ def _training_arrays(
             parts = {
                 "features": features,
                 "thirds": thirds[source].astype(np.int32),
-                "phones": aligned.phones[aligned.lasting],
-                "starts": (aligned.edges[aligned.lasting, 0] / tempo).round().astype(np.int32),
+                "phones": aligned.phones[aligned.without_short_pauses],
+                "starts": (aligned.edges[aligned.without_short_pauses, 0] / tempo)
+                .round()
+                .astype(np.int32),
             }
             arrays |= {f"{name} {number} {tempo}": part for name, part in parts.items()}
         arrays[f"backward {number}"] = frames_of(model, reading.samples[::-1].copy(), warp).features

@@ -10,7 +10,12 @@ from assistant.speaker.learning.takes import speech_steps, template
 from assistant.speech.acoustic.network import Model
 from assistant.speech.rescoring.networks import ScoringNetworks
 from assistant.speech.rescoring.word_models import summary
-from assistant.speech.search.phone_strings import fit, free_phones, joint_phones, prior
+from assistant.speech.search.phone_strings import (
+    free_phones,
+    joint_phones,
+    log_likelihood,
+    log_prior,
+)
 from assistant.support.units import Floats
 
 _VARIATIONS = ((0.92, 1.1), (1.08, 0.9), (0.96, 0.85), (1.04, 1.15))  # warp and tempo
@@ -61,8 +66,10 @@ def _pronunciations(
     joint = joint_phones(takes, log_trigram, seeds)
 
     def gain(phones: Pronunciation, among: Sequence[Floats]) -> float:
-        sound = float(np.mean([fit(take, phones) - fit(take, joint) for take in among]))
-        return sound + prior(phones, log_trigram) - prior(joint, log_trigram)
+        sound = float(
+            np.mean([log_likelihood(take, phones) - log_likelihood(take, joint) for take in among])
+        )
+        return sound + log_prior(phones, log_trigram) - log_prior(joint, log_trigram)
 
     spelled = [
         phones for phones in hints if gain(phones, takes) > -_HINT_SLACK_NATS - len(phones) / 2

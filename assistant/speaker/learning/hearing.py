@@ -10,7 +10,7 @@ from assistant.speech.acoustic.network import Model
 from assistant.speech.frontend.normaliser import Frames
 from assistant.speech.frontend.stream import AudioStream, FrontEnd
 from assistant.speech.rescoring.evidence import Aligned, Evidence
-from assistant.speech.search.phone_strings import fit, prior
+from assistant.speech.search.phone_strings import log_likelihood, log_prior
 from assistant.support.units import HOP, Floats, Seconds
 
 
@@ -36,9 +36,11 @@ def log_posterior(hearing: Hearing, aligned: Aligned, model: Model) -> float:
     """log P(the aligned phones | the sound), against every other string of phones."""
     spoken = np.flatnonzero(aligned.spoken)
     inside = slice(spoken[0], spoken[-1] + 1)
-    said = tuple(aligned.phones[inside][aligned.lasting[inside]].tolist())
+    said = tuple(aligned.phones[inside][aligned.without_short_pauses[inside]].tolist())
     return (
-        fit(hearing.scores, said) + prior(said, model.log_trigram) - hearing.evidence.free.log_total
+        log_likelihood(hearing.scores, said)
+        + log_prior(said, model.log_trigram)
+        - hearing.evidence.free.log_total
     )
 
 

@@ -30,7 +30,7 @@ class ReadingPlan:
         self._departure = np.full(N_PHONES, _ASSUMED_DEPARTURE)
         self._count = np.ones(N_PHONES)
 
-    def next_phrase(self) -> str | None:
+    def take_next_phrase(self) -> str | None:
         need = self._departure / self._count**1.25  # a sound that is well covered counts for less
 
         def worth(phrase: str) -> float:

@@ -32,7 +32,7 @@ class UseVoice(LearningRequest):
 
 @dataclass(frozen=True)
 class KeepReading(LearningRequest):
-    """Store a command whose words are certain. Send it only with their consent."""
+    """Store a command whose words are certain. Send it only with the user's consent."""
 
     samples: Floats
     text: str

@@ -78,31 +78,31 @@ def _gradients(
     readings: list[str],
     anchors: list[str],
 ) -> dict[str, Floats]:
-    """Learn the readings' phones, and keep to the original's scores for the anchors."""
+    """The loss on the readings, plus the divergence from the original model on the anchors."""
     parts = [_steps(arrays[f"features {key}"]) for key in readings]
     anchor_parts = [_steps(arrays[f"backward {key}"])[:_ANCHOR_STEPS] for key in anchors]
     run, used = _run(weights, [*parts, *anchor_parts]), 0
     likelihoods = np.exp((run.scores - run.scores.max(axis=1, keepdims=True)).clip(-_SCORE_RANGE))
-    by_scores, by_logits = np.zeros_like(run.scores), np.zeros_like(run.logits)
+    grad_scores, grad_logits = np.zeros_like(run.scores), np.zeros_like(run.logits)
     thirds = []
     for key, part in zip(readings, parts, strict=True):
         steps, used = slice(used, used + len(part)), used + len(part)
         labels = arrays[f"phones {key}"], arrays[f"starts {key}"]
-        sequence_loss(likelihoods[steps], *labels, weights["trigram"], by_scores[steps])
+        sequence_loss(likelihoods[steps], *labels, weights["trigram"], grad_scores[steps])
         thirds.append(arrays[f"thirds {key}"][: len(part) * STRIDE])
-    by_scores /= used
+    grad_scores /= used
     drift = _softmax(run.scores[used:]) - _softmax(_run(original, anchor_parts).scores)
-    by_scores[used:] = _ANCHOR_WEIGHT * drift / len(drift)
+    grad_scores[used:] = _ANCHOR_WEIGHT * drift / len(drift)
     frames = np.arange(used * STRIDE)
-    by_logits[frames] = _softmax(run.logits[frames])
-    by_logits[frames, np.concatenate(thirds)] -= 1
-    by_logits *= _FRAME_WEIGHT / len(frames)
-    return run.backward(by_scores, by_logits, {"expand", "reduce"}.intersection(_RATES))
+    grad_logits[frames] = _softmax(run.logits[frames])
+    grad_logits[frames, np.concatenate(thirds)] -= 1
+    grad_logits *= _FRAME_WEIGHT / len(frames)
+    return run.backward(grad_scores, grad_logits, {"expand", "reduce"}.intersection(_RATES))
 
 
 def _run(weights: Mapping[str, Floats], parts: list[Floats]) -> ForwardPass:
-    owner = np.repeat(np.arange(len(parts), dtype=np.int32), list(map(len, parts)))
-    return ForwardPass(weights, np.concatenate(parts), owner)
+    example_ids = np.repeat(np.arange(len(parts), dtype=np.int32), list(map(len, parts)))
+    return ForwardPass(weights, np.concatenate(parts), example_ids)
 
 
 def _softmax(x: Floats) -> Floats:

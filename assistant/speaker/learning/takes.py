@@ -7,7 +7,7 @@ import numpy as np
 from assistant.speaker.learning.hearing import Hearing, hear
 from assistant.speaker.profiles.exchange import MAX_TAKE_SECONDS
 from assistant.speech.acoustic.network import Model
-from assistant.speech.rescoring.word_models import directions, distance
+from assistant.speech.rescoring.word_models import distance, unit_vectors
 from assistant.speech.search.phone_strings import edits, free_phones
 from assistant.support.errors import HarkenError
 from assistant.support.units import SAMPLE_RATE, STEP_SECONDS, Floats, Seconds
@@ -30,7 +30,7 @@ def speech_steps(hearing: Hearing) -> slice:
 
 def template(hearing: Hearing) -> Floats:
     """The network's activity during the speech, as unit vectors: [steps, width]."""
-    return directions(hearing.evidence.hidden[speech_steps(hearing)])
+    return unit_vectors(hearing.evidence.hidden[speech_steps(hearing)])
 
 
 def check_take(model: Model, samples: Floats, longest: Seconds = _MAX_WORD_SECONDS) -> Hearing:

@@ -26,7 +26,7 @@ from assistant.speaker.learning.voice import (
 )
 from assistant.speaker.profiles.profile import Adaptation, Contents, Profile, Reading, Word
 from assistant.speech.rescoring.word_models import distance
-from assistant.speech.search.phone_strings import fit, free_phones
+from assistant.speech.search.phone_strings import free_phones, log_likelihood
 from assistant.support.errors import HarkenError
 from assistant.support.manifest import read_manifest
 from assistant.support.units import SAMPLE_RATE, Floats
@@ -62,7 +62,7 @@ def warm_up(*, models: ModelBundle) -> None:
     """Load or compile the kernels of enrolment, while the takes are still being spoken."""
     model = models.acoustic
     hearing = hear(model, np.zeros(SAMPLE_RATE // 4, np.float32))
-    fit(hearing.scores, free_phones(hearing.scores, model.log_trigram))
+    log_likelihood(hearing.scores, free_phones(hearing.scores, model.log_trigram))
     distance(hearing.evidence.hidden, hearing.evidence.hidden, 0)
     close_pairs([(1,), (2,)])
 
@@ -105,14 +105,16 @@ def enrol(
     """Store checked takes of a word, in place of any earlier ones."""
     word = replace(word, takes=tuple(dict.fromkeys(map(profile.hold_take, takes))))
     # The sound is found first, so that the word is stored whole or not at all.
-    voice, _ = derive_voice(models, profile, profile.read().with_words([word]), lexicon, False)
+    voice, _ = derive_voice(
+        models, profile, profile.read().with_words([word]), lexicon, retrain=False
+    )
     phones = " ".join(map(format_phones, voice.sounds[word.spelling][:1]))
     profile.change(lambda contents: contents.with_words([replace(word, phones=phones)]))
     return voice
 
 
 def forget(profile: Profile, spelling: str, *, models: ModelBundle) -> None:
-    profile.change(lambda contents: contents.with_words(less=[contents.word(spelling).spelling]))
+    profile.change(lambda contents: contents.with_words(removed=[contents.word(spelling).spelling]))
     profile.drop_derived(lambda now: {adaptation_key(models, a) for a in now.adaptations})
 
 

@@ -115,12 +115,12 @@ class Contents:
                 return word
         raise HarkenError(f"'{spelling}' has not been learned. See 'harken words list'.")
 
-    def like(self, spelling: str) -> Word:
+    def word_or_new(self, spelling: str) -> Word:
         """The word as it is known, or a new one that stands for itself."""
         return next((word for word in self.words if word.spelling == spelling), Word(spelling, ()))
 
-    def with_words(self, added: Sequence[Word] = (), less: Sequence[str] = ()) -> "Contents":
-        gone = {*less, *(word.spelling for word in added)}
+    def with_words(self, added: Sequence[Word] = (), removed: Sequence[str] = ()) -> "Contents":
+        gone = {*removed, *(word.spelling for word in added)}
         words = (*(word for word in self.words if word.spelling not in gone), *added)
         return Contents(words, self.adaptations, self.pending)
 
@@ -215,7 +215,7 @@ class Profile:
     def drop_derived(self, needed: Callable[[Contents], set[str] | None]) -> None:
         """Delete the derived files that the contents do not need. `None` means "cannot tell".
 
-        No change can come between the question and the deleting, so a new file is never lost.
+        The profile is locked from the call of `needed` to the deletion, so no new file is lost.
         """
 
         def unneeded() -> list[Path]:

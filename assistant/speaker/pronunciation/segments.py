@@ -44,7 +44,7 @@ def boundaries(features: Floats) -> Ints:
 def dendrogram(features: Floats, edges: Ints) -> tuple[list[tuple[int, int]], Floats]:
     """Merge the most alike neighbours, again and again.
 
-    Return every region that arose, as places in `edges`, and the height at which each edge went.
+    Return every region that arose, as places in `edges`, and each edge's merge distance.
     """
     regions = [(i, i + 1) for i in range(len(edges) - 1)]
     means = dict(zip(regions, _means(features, edges[:-1], edges[1:]), strict=True))

@@ -39,7 +39,7 @@ HAS_LABEL = np.array(
 
 
 def hints() -> np.ndarray:
-    """[tables, phones]. Silence gates them all off."""
+    """The training labels as [tables, phones]. Silence has -1, and is not learned from."""
     wanted = np.repeat(HAS_LABEL, _PER_LABEL, axis=0).astype(np.int8)
     wanted[:, 0] = -1
     return wanted

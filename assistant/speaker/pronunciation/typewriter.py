@@ -57,7 +57,7 @@ class Phone:
 
 @dataclass(frozen=True)
 class Opinions:
-    """[phones, N_PHONES, SOURCES] of scores. For DROPPED they speak for the reject filter."""
+    """[phones, N_PHONES, SOURCES] of scores. Those of DROPPED are for deleting the phone."""
 
     aligned: Aligned
     scores: Floats

@@ -27,9 +27,11 @@ class _Normalised(NamedTuple):
         scale = 1 / np.sqrt(_row_means(centred, centred) + np.float32(_EPSILON))
         return cls(centred * scale, scale)
 
-    def backward(self, by_values: Floats) -> Floats:
-        along = self.values * _row_means(by_values, self.values)
-        return np.asarray((by_values - by_values.mean(axis=1, keepdims=True) - along) * self.scale)
+    def backward(self, grad_values: Floats) -> Floats:
+        along = self.values * _row_means(grad_values, self.values)
+        return np.asarray(
+            (grad_values - grad_values.mean(axis=1, keepdims=True) - along) * self.scale
+        )
 
 
 def _row_means(a: Floats, b: Floats) -> Floats:
@@ -39,9 +41,9 @@ def _row_means(a: Floats, b: Floats) -> Floats:
 class ForwardPass:
     """Runs examples that are laid end to end, and keeps what the backward pass needs."""
 
-    def __init__(self, weights: Mapping[str, Floats], steps: Floats, owner: Ints) -> None:
-        """`steps` is [steps, STRIDE * N_BANDS], and `owner` numbers the example of each."""
-        self._weights, self._owner = weights, owner
+    def __init__(self, weights: Mapping[str, Floats], steps: Floats, example_ids: Ints) -> None:
+        """`steps` is [steps, STRIDE * N_BANDS], and `example_ids` numbers the example of each."""
+        self._weights, self._example_ids = weights, example_ids
         self._offsets = weights["offsets"].astype(np.int32)
         before = self._mix(steps, np.ones_like(steps[:1]), np.array([-1], np.int32))
         self._inputs = np.hstack([before, steps])
@@ -58,31 +60,31 @@ class ForwardPass:
         self.logits: Floats = thirds.reshape(-1, N_THIRDS)
 
     def backward(
-        self, by_scores: Floats, by_logits: Floats, matrices: Collection[str] = ()
+        self, grad_scores: Floats, grad_logits: Floats, matrices: Collection[str] = ()
     ) -> dict[str, Floats]:
-        """A loss's gradients by the weights, given its gradients by the scores and the logits.
+        """Backpropagate a loss's gradients from the scores and the logits to the weights.
 
         Those of "expand" and "reduce" are costly, and are found only if `matrices` names them.
         """
         weights = self._weights
-        by_thirds = by_logits.reshape(len(by_scores), -1)
+        grad_thirds = grad_logits.reshape(len(grad_scores), -1)
         found = {name: np.zeros_like(weights[name]) for name in ("taps", *matrices)}
-        found["states"] = self._hidden.values.T @ by_scores
-        by_x = self._hidden.backward(
-            by_scores @ weights["states"].T + by_thirds @ weights["thirds"].T
+        found["states"] = self._hidden.values.T @ grad_scores
+        grad_x = self._hidden.backward(
+            grad_scores @ weights["states"].T + grad_thirds @ weights["thirds"].T
         )
         for n, (x, mixed, active) in reversed(list(enumerate(self._blocks))):
-            by_expanded = (by_x @ weights["reduce"][n].T) * (2 * active)
+            grad_expanded = (grad_x @ weights["reduce"][n].T) * (2 * active)
             if "reduce" in matrices:
-                found["reduce"][n] = (active * active).T @ by_x
+                found["reduce"][n] = (active * active).T @ grad_x
             if "expand" in matrices:
-                found["expand"][n] = mixed.values.T @ by_expanded
-            by_mixed = mixed.backward(by_expanded @ weights["expand"][n].T)
-            correlate(x, self._owner, by_mixed, self._offsets[n], found["taps"][n])
-            by_x = by_x + self._mix(by_mixed, weights["taps"][n], -self._offsets[n])
-        return found | {"input": self._inputs.T @ by_x, "input_bias": by_x.sum(axis=0)}
+                found["expand"][n] = mixed.values.T @ grad_expanded
+            grad_mixed = mixed.backward(grad_expanded @ weights["expand"][n].T)
+            correlate(x, self._example_ids, grad_mixed, self._offsets[n], found["taps"][n])
+            grad_x = grad_x + self._mix(grad_mixed, weights["taps"][n], -self._offsets[n])
+        return found | {"input": self._inputs.T @ grad_x, "input_bias": grad_x.sum(axis=0)}
 
     def _mix(self, x: Floats, taps: Floats, offsets: Ints) -> Floats:
         out = np.empty_like(x)
-        mix(x, self._owner, taps, offsets, out)
+        mix(x, self._example_ids, taps, offsets, out)
         return out

@@ -70,7 +70,7 @@ def spoken_occupancy(likelihoods: Floats, phones: Ints, starts: Ints, out: Float
 def sequence_loss(
     likelihoods: Floats, phones: Ints, first_frames: Ints, trigram: Floats, gradient: Floats
 ) -> float:
-    """-log P(phones | audio). Writes its gradient by the scores; zero if the phones cannot fit."""
+    """-log P(phones | audio). Writes the scores' gradient, or zeros if the phones cannot fit."""
     starts = (first_frames + 1) // STRIDE
     if phones[0] != SILENCE:
         phones, starts = np.insert(phones, 0, SILENCE), np.insert(starts, 0, 0)

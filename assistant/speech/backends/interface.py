@@ -80,7 +80,9 @@ class Backend(Protocol):
 
     def blocks(self, weights: BlockWeights) -> Blocks: ...
 
-    def search(self, scores: Floats, graph: Graph, beam: Beam, width: float, most: int) -> int:
+    def search(
+        self, scores: Floats, graph: Graph, beam: Beam, width: float, max_tokens: int
+    ) -> int:
         """Advance over rows of `scores`. Return how many were done: fewer if records need room."""
 
     def match(self, template: Floats, sound: Floats, slack: int) -> float:

@@ -2,7 +2,7 @@
 
 During a reply, frames are held back and compared with the reply's own spectrum, delayed and scaled
 to fit what the microphone gives. They are dropped unless something much louder than that echo
-lasts for a syllable. In doubt the guard stays deaf.
+lasts for a syllable. In doubt they are dropped.
 """
 
 import numpy as np
@@ -11,9 +11,9 @@ from assistant.speech.frontend.spectrum import N_BANDS, MelAnalyser
 from assistant.support.units import Floats
 
 _MAX_DELAY_FRAMES = 50
-_LEARNING_FRAMES = 100  # the guard is deaf for this long, while it finds the echo's delay and gain
+_LEARNING_FRAMES = 100  # all is dropped for this long, while the echo's delay and gain are found
 _LEARNED_FRAMES = 45  # of the reply's speech must have come back before the fit is trusted
-_TAIL_FRAMES = 20  # it stays deaf for this long after the echo should have ended
+_TAIL_FRAMES = 20  # frames are dropped for this long after the echo should have ended
 _SMEAR_FRAMES = 3  # how far the delay may be wrong
 _DECAY_PER_FRAME = 10 ** (-0.06)  # a room that takes a second to fall by 60 dB
 _LEAKAGE = 0.003  # the share of its power that a small loudspeaker spreads over all bands

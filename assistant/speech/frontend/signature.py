@@ -58,7 +58,7 @@ class SignatureTables:
     def update(self, added: Floats | float = 0.0) -> None:
         """Turn the counts into outputs, as if the hint were true half of the time.
 
-        `added` counts move only their own lines, since they are no fair sample of the rest.
+        `added` counts are left out of the totals, so that they change only their own lines.
         """
         counts = self.counts + _PRIOR_COUNT
         shares = (counts + added) / counts.sum(axis=1, keepdims=True)

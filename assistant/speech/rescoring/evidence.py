@@ -49,7 +49,7 @@ class Aligned:
         return np.asarray(self.edges[:, -1] - self.edges[:, 0])
 
     @property
-    def lasting(self) -> np.ndarray:
+    def without_short_pauses(self) -> np.ndarray:
         """A mask of the phones, without the pauses that are too brief to count as one."""
         inside = np.arange(len(self.phones)) % max(1, len(self.phones) - 1) > 0
         return np.asarray(self.spoken | ~inside | (self.frames >= _MIN_PAUSE_FRAMES))
@@ -138,8 +138,8 @@ class Evidence:
         near = starts[:, None] // STRIDE + _NEAR_STEPS
         inside = (near >= 0) & (near < len(self.hidden))
         near = near.clip(0, len(self.hidden) - 1)
-        lasting = np.maximum.accumulate(np.arange(len(phones)) * aligned.lasting)
-        before = np.concatenate([[SILENCE], phones[lasting][:-1]])
+        last_counted = np.maximum.accumulate(np.arange(len(phones)) * aligned.without_short_pauses)
+        before = np.concatenate([[SILENCE], phones[last_counted][:-1]])
         pause = phones == SILENCE
         begins = (self.free.begins[near, phones[:, None]] * inside).sum(axis=1)
         follows = (self.free.entries[near, before[:, None], phones[:, None]] * inside).sum(axis=1)

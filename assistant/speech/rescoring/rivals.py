@@ -29,12 +29,12 @@ def rival_scores(
 
     `language` is the trigram's weight. It is low because a slip need not be common in English.
     """
-    lasting = np.flatnonzero(aligned.lasting)
-    phones = np.pad(aligned.phones[lasting], _CONTEXT_PHONES)
-    middles = aligned.edges[lasting][:, [0, -1]].sum(axis=1) // (2 * STRIDE)
+    rows = np.flatnonzero(aligned.without_short_pauses)
+    phones = np.pad(aligned.phones[rows], _CONTEXT_PHONES)
+    middles = aligned.edges[rows][:, [0, -1]].sum(axis=1) // (2 * STRIDE)
     middles = np.pad(middles, _CONTEXT_PHONES, constant_values=(0, len(scores)))
     odds = np.zeros((len(aligned.phones), N_PHONES), np.float32)
-    for place, row in enumerate(lasting):
+    for place, row in enumerate(rows):
         a, b, own, c, d = near = phones[place : place + 2 * _CONTEXT_PHONES + 1]
         if own == SILENCE:
             continue

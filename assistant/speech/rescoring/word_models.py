@@ -17,7 +17,7 @@ _WORST_DISTANCE = 0.7
 _MAX_LOG_ODDS = 8.0  # a network that learned from three takes should not be surer than this
 
 
-def directions(hidden: Floats) -> Floats:
+def unit_vectors(hidden: Floats) -> Floats:
     """The network's activity as unit vectors, so that a product is a cosine."""
     return np.asarray(hidden / np.linalg.norm(hidden, axis=1, keepdims=True), np.float32)
 
@@ -44,7 +44,7 @@ class WordModel:
             frames.start // STRIDE - _SLACK_STEPS,
             -(-frames.stop // STRIDE) + _SLACK_STEPS,
         )
-        sound = directions(hidden[max(0, first) : last])
+        sound = unit_vectors(hidden[max(0, first) : last])
         costs = sorted(
             distance(template, sound, 2 * _SLACK_STEPS, backend) for template in self.templates
         )

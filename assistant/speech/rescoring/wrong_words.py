@@ -19,7 +19,7 @@ def word_deficits(
 
     Pauses are not counted, since others may be talking in them.
     """
-    kept = aligned.lasting.copy()
+    kept = aligned.without_short_pauses.copy()
     kept[[0, -1]] = aligned.spoken[[0, -1]]
     phones = np.pad(aligned.phones[kept], 1, constant_values=SILENCE).astype(np.int32)
     places = np.empty(len(evidence.scores), np.int32)

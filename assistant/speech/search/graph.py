@@ -107,9 +107,7 @@ class SearchGraph:
     def _own_entry_arcs(self, state: int) -> Iterator[tuple[int, int, float]]:
         """For each tree of words that leaves a state: the range of its roots, and their cost."""
         arcs = self.words.live_arcs(state)
-        arcs.pop(
-            FREE_TEXT, None
-        )  # The first pass has no words for it; see recognition/openings.py.
+        arcs.pop(FREE_TEXT, None)  # The first pass cannot decode free text.
         cost = math.log(max(1, len(arcs) + (state in self.words.finals)))
         plain = {(symbol,): target for symbol, target in arcs.items() if isinstance(symbol, str)}
         if plain:

@@ -34,8 +34,8 @@ class PhoneLoop:
 
     def after(self, scores: Floats) -> "PhoneLoop":
         alpha, silence = self.alpha.copy(), np.empty(len(scores), np.float32)
-        room = np.empty_like(alpha)
-        log_total = follow_silence(alpha, _likelihoods(scores), self.trigram, room, silence)
+        scratch = np.empty_like(alpha)
+        log_total = follow_silence(alpha, _likelihoods(scores), self.trigram, scratch, silence)
         is_speech = np.concatenate([self.is_speech, silence < _SPEECH_BELOW])
         end = len(is_speech) - int(is_speech[::-1].argmax()) if is_speech.any() else 0
         return PhoneLoop(self.trigram, alpha, is_speech, self.log_total + log_total, end)

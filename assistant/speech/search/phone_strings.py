@@ -26,12 +26,12 @@ def free_phones(scores: Floats, log_trigram: Floats) -> Pronunciation:
     return tuple(phone for phone in begun_phones(scores, log_trigram).tolist() if phone > SILENCE)
 
 
-def fit(scores: Floats, phones: Pronunciation) -> float:
+def log_likelihood(scores: Floats, phones: Pronunciation) -> float:
     """The log likelihood of the sound, given these phones between two silences."""
     return string_score(scores, np.array((SILENCE, *phones, SILENCE), np.int32))
 
 
-def prior(phones: Pronunciation, log_trigram: Floats) -> float:
+def log_prior(phones: Pronunciation, log_trigram: Floats) -> float:
     """The log probability of the phones under the trigram."""
     padded = np.array((SILENCE, SILENCE, *phones, SILENCE))
     return float(log_trigram[padded[:-2], padded[1:-1], padded[2:]].sum())
@@ -43,9 +43,11 @@ def joint_phones(
     """The one string that fits all the takes best, by single edits from the best seed."""
 
     def total(phones: Pronunciation) -> float:
-        # The network's scores already lean on a trigram, so each take needs its share of it.
+        # The network was trained with the trigram added, so its weight grows with the takes.
         weight = (1 + len(takes)) / 2
-        return sum(fit(take, phones) for take in takes) + weight * prior(phones, log_trigram)
+        return sum(log_likelihood(take, phones) for take in takes) + weight * log_prior(
+            phones, log_trigram
+        )
 
     best = max(seeds, key=total)
     for _ in range(_MAX_EDITS):

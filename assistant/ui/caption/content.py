@@ -117,7 +117,11 @@ class CaptionWriter:
         seconds = 0.0 if stays else min(_MOST_SECONDS, _LEAST_SECONDS + reading)
         mode = "listening" if status.attentive else status.mode.value
         return Caption(
-            mode, tuple(parts), seconds, status.mode is Mode.DICTATING, self._is_dictated
+            mode,
+            tuple(parts),
+            seconds,
+            keeps_mode=status.mode is Mode.DICTATING,
+            is_dictated=self._is_dictated,
         )
 
 

@@ -1,7 +1,7 @@
 """Short, quiet tones for waking, refusing and sleeping.
 
-They are played past the echo guard, which would hold back the words that follow the name. Pure
-tones are no speech to the first pass.
+They bypass the echo guard, which would drop the words that follow the name. That is safe, since the
+first pass does not take pure tones for speech.
 """
 
 import time

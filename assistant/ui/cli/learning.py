@@ -69,7 +69,7 @@ def enroll(
         raise HarkenError(f"'{command}' is no command. Try it with 'harken say --dry-run'.")
 
     def meant() -> "Word":
-        known = own.read().like(spelling)
+        known = own.read().word_or_new(spelling)
         return replace(known, kind="command", value=command, list="") if command else known
 
     if not files:

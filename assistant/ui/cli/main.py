@@ -83,9 +83,9 @@ def assistant(
         from assistant.runtime.options import Options
 
         chosen = Options(
-            grammar,
-            awake,
-            dry_run,
+            grammar=grammar,
+            awake=awake,
+            dry_run=dry_run,
             rescore=not no_rescore,
             light=light,
             profile=profile,

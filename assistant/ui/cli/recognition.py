@@ -115,8 +115,8 @@ def listen(
     profile: ProfileOption = DEFAULT_PROFILE,
 ) -> None:
     """Listen without a screen, and print a result for each utterance."""
-    terms = Supervision.take_from_environment()
-    if background and source is None and not terms:
+    supervision = Supervision.take_from_environment()
+    if background and source is None and not supervision:
         from assistant.ui.cli.supervisor import supervise
 
         raise Exit(supervise())
@@ -127,9 +127,9 @@ def listen(
 
     announce_compiling()
     options = Options(
-        grammar,
-        awake,
-        dry_run,
+        grammar=grammar,
+        awake=awake,
+        dry_run=dry_run,
         rescore=not no_rescore,
         light=light,
         profile=profile,
@@ -143,8 +143,8 @@ def listen(
         from assistant.ui.cli.resident import listen_to_microphone
         from assistant.ui.cli.supervised import run_supervised
 
-        if background and terms:
-            raise Exit(run_supervised(options, terms))
+        if background and supervision:
+            raise Exit(run_supervised(options, supervision))
         with closing(ControlServer()) as server:
             listen_to_microphone(options, view, server, needs_microphone=True)
         return
@@ -182,11 +182,8 @@ def say(
     from assistant.runtime.options import Options
     from assistant.support.messages.requests import TypeText
 
-    with closing(
-        Engine(
-            Options(grammar, dry_run=dry_run, light=light, profile=profile), printer(as_json), False
-        )
-    ) as engine:
+    options = Options(grammar=grammar, dry_run=dry_run, light=light, profile=profile)
+    with closing(Engine(options, printer(as_json), real_time=False)) as engine:
         for text in texts:
             engine.settle()
             engine.send(TypeText(text))

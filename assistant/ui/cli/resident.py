@@ -24,9 +24,9 @@ class View(Protocol):
 
 
 class StartUpNews:
-    """Gathers what is reported during the start, for the caption.
+    """Collects the problems that are reported during the start, before the caption exists.
 
-    That is not there yet, and shows only the latest notice, so it gets them as one at the end.
+    The caption shows only its latest notice, so they are joined into one.
     """
 
     def __init__(self) -> None:
@@ -83,7 +83,8 @@ def run_resident(
     views: list[View] = [caption, SoundCues()]
     ticks = 0
 
-    def is_over() -> bool:
+    def tick() -> bool:
+        """It runs on each turn of the engine's loop, and never asks for the loop to end."""
         nonlocal ticks
         on_tick()
         ticks += 1
@@ -99,4 +100,4 @@ def run_resident(
         engine.desktop.keyboard.prepare(wait=False)
         if needs_microphone:
             engine.open_microphone()
-        engine.run(until=is_over)
+        engine.run(until=tick)

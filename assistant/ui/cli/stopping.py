@@ -33,7 +33,7 @@ def _status_after(number: int) -> int:
 
 
 class _Stop(KeyboardInterrupt):
-    """If it is dropped on its way out, its signal is sent again."""
+    """If some code swallows this exception, its finaliser sends the signal again."""
 
     def __init__(self, again: Callable[[], None]) -> None:
         self._again = again
@@ -43,7 +43,7 @@ class _Stop(KeyboardInterrupt):
 
 
 def _send_soon(number: int) -> None:
-    """Not at once, which would land in the same place."""
+    """A signal that was sent at once would be raised in the same code, and swallowed again."""
 
     def send() -> None:
         if sys.platform == "win32":
@@ -74,19 +74,19 @@ def _exit_if_stuck() -> None:
 def run_until_stopped(program: Callable[[], None]) -> None:
     """After a signal, exit in silence with 128 plus its number, however `program` ends."""
     received, running, report = 0, True, sys.unraisablehook
-    is_on_its_way = False
+    is_propagating = False
 
     def again() -> None:
-        nonlocal is_on_its_way
-        is_on_its_way = False
+        nonlocal is_propagating
+        is_propagating = False
         if running:
             _send_soon(received)
 
     def stop(number: int, _frame: object) -> None:
         """A logout sends two signals, and the second must not cut the clean-ups short."""
-        nonlocal received, is_on_its_way
-        if running and (number == signal.SIGINT or not is_on_its_way):
-            received, is_on_its_way = number, True
+        nonlocal received, is_propagating
+        if running and (number == signal.SIGINT or not is_propagating):
+            received, is_propagating = number, True
             _stopped.set()
             raise _Stop(again)
 

@@ -21,7 +21,7 @@ from assistant.support.supervision import (
     REFUSED_STATUS,
     STEADY_SECONDS,
     Supervision,
-    back_off,
+    back_off_seconds,
 )
 from assistant.ui.cli.printing import log
 from assistant.ui.cli.resident import listen_to_microphone
@@ -33,24 +33,25 @@ _SESSION_CHECK_SECONDS = 3.0
 _RESTARTED = "Harken stopped unexpectedly, and has started again."
 
 
-def run_supervised(options: Options, terms: Supervision) -> int:
+def run_supervised(options: Options, supervision: Supervision) -> int:
     """Return the status to exit with."""
     exit_with_zero_when_stopped()
-    if terms.session_has_ended():
+    if supervision.session_has_ended():
         return 0
     record = None
     try:
         with closing(ControlServer()) as server:
-            record = RunRecord(server.folder, terms.id)
+            record = RunRecord(server.folder, supervision.id)
             server.on_quit = record.close
-            _run(options, terms, server, record)
+            _run(options, supervision, server, record)
     except HarkenError as error:
         log(f"harken: {error}")
         if record and (record.run.crashes or server.is_serving):  # The options have worked before.
             return 1
         if record:
             record.close()
-        return 0 if terms.kind == LAUNCHD else REFUSED_STATUS  # launchd knows no third outcome.
+        # launchd restarts after any status but 0.
+        return 0 if supervision.kind == LAUNCHD else REFUSED_STATUS
     finally:
         if record and was_stopped():
             record.close()
@@ -58,10 +59,12 @@ def run_supervised(options: Options, terms: Supervision) -> int:
     return 0
 
 
-def _run(options: Options, terms: Supervision, server: ControlServer, record: RunRecord) -> None:
+def _run(
+    options: Options, supervision: Supervision, server: ControlServer, record: RunRecord
+) -> None:
     inbox, watchdog, crashes = Inbox(), Watchdog(), record.run.crashes
-    _in_background(lambda: _quit_with_the_session(terms, server))
-    if server.quitting.wait(back_off(crashes)):
+    _in_background(lambda: _quit_with_the_session(supervision, server))
+    if server.quitting.wait(back_off_seconds(crashes)):
         return
     if crashes:
         options = replace(options, dictate=False)  # The user may have left off long ago.
@@ -86,9 +89,9 @@ def _run(options: Options, terms: Supervision, server: ControlServer, record: Ru
     listen_to_microphone(options, note_mute, server, inbox=inbox, on_tick=on_tick)
 
 
-def _quit_with_the_session(terms: Supervision, server: ControlServer) -> None:
-    while terms.display and not server.quitting.wait(_SESSION_CHECK_SECONDS):
-        if terms.session_has_ended():
+def _quit_with_the_session(supervision: Supervision, server: ControlServer) -> None:
+    while supervision.display and not server.quitting.wait(_SESSION_CHECK_SECONDS):
+        if supervision.session_has_ended():
             server.quit()
 
 

@@ -13,7 +13,12 @@ from contextlib import suppress
 
 from assistant.support import supervision
 from assistant.support.errors import HarkenError
-from assistant.support.supervision import REFUSED_STATUS, STEADY_SECONDS, Supervision, back_off
+from assistant.support.supervision import (
+    REFUSED_STATUS,
+    STEADY_SECONDS,
+    Supervision,
+    back_off_seconds,
+)
 
 _PAUSE_SECONDS = 0.5
 _CLEAN_UP_SECONDS = 7.0  # This is less than the time after which this process is cut off itself.
@@ -48,12 +53,12 @@ def hand_to_systemd(command: list[str]) -> bool:
     """Start a user service with this session's environment. False means that it cannot be done."""
     if any("$" in argument for argument in command):  # systemd would expand it.
         return False
-    terms = Supervision.begin(supervision.SYSTEMD)
-    environment = terms.environment()
+    own_supervision = Supervision.begin(supervision.SYSTEMD)
+    environment = own_supervision.environment()
     names = [n for n in environment if re.fullmatch(r"[A-Za-z_]\w*", n, re.ASCII)]
     options = [
         *("--user", "--quiet", "--collect", "--same-dir"),
-        *(f"--unit=harken-{terms.id}", "--description=Harken"),
+        *(f"--unit=harken-{own_supervision.id}", "--description=Harken"),
         *(f"--property={each}" for each in _SERVICE_PROPERTIES),
         # Only the names are given, since other users can read a command line.
         *(f"--setenv={name}" for name in names if not _SET_BY_SYSTEMD.fullmatch(name)),
@@ -69,23 +74,23 @@ def hand_to_systemd(command: list[str]) -> bool:
 
 
 def keep_running(command: list[str]) -> int:
-    terms, crashes = Supervision.begin(supervision.OWN), 0
-    while not terms.session_has_ended():
+    own_supervision, crashes = Supervision.begin(supervision.OWN), 0
+    while not own_supervision.session_has_ended():
         began = time.monotonic()
-        status = _run(command, terms)
+        status = _run(command, own_supervision)
         if status in (0, REFUSED_STATUS, *_STOPPED):
             return int(status == REFUSED_STATUS)
         lasted = time.monotonic() - began
         crashes = 1 if lasted > STEADY_SECONDS else crashes + 1
-        # Harken does the waiting, and can be told to quit meanwhile. This is for one that dies
-        # before it gets so far.
-        time.sleep(max(_PAUSE_SECONDS, back_off(crashes - 1) - lasted))
+        # The restarted Harken backs off by itself, so that it can be told to quit meanwhile. This
+        # wait only slows the restarts of one that crashes before it reaches its own back-off.
+        time.sleep(max(_PAUSE_SECONDS, back_off_seconds(crashes - 1) - lasted))
     return 0
 
 
-def _run(command: list[str], terms: Supervision) -> int:
+def _run(command: list[str], own_supervision: Supervision) -> int:
     try:
-        child = subprocess.Popen(command, env=terms.environment())
+        child = subprocess.Popen(command, env=own_supervision.environment())
     except OSError as error:
         if os.path.exists(command[0]):  # The computer is short of memory or of processes.
             return 1

@@ -117,7 +117,9 @@ class HarkenApp(App[None]):
             with suppress(RuntimeError):  # The screen has closed.
                 self.post_message(EngineEvent(event))
 
-        on_compile(partial(tell, Notice("Compiling the speech kernels. It happens once.", False)))
+        on_compile(
+            partial(tell, Notice("Compiling the speech kernels. It happens once.", problem=False))
+        )
         try:
             engine = Engine(self._options, tell, real_time=True, inbox=self._inbox)
             engine.load_recognizer()

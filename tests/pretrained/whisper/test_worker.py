@@ -15,6 +15,7 @@ from assistant.pretrained import supervisor
 from assistant.pretrained.choice import WhisperChoice, choose_whisper
 from assistant.pretrained.protocol import WorkerError
 from assistant.pretrained.whisper.client import WhisperWorker
+from assistant.support.supervision import back_off_seconds
 
 QUIET = np.zeros(1600, np.float32)
 
@@ -157,7 +158,7 @@ def test_repeated_crashes_back_off(monkeypatch):
         worker._supervisor._retry_time -= 100
         assert worker.transcribe(QUIET).exception()
         assert len(starts) == 3
-    assert [supervisor.back_off_seconds(n) for n in (1, 2, 3, 5000)] == [0, 100, 200, 300]
+    assert [back_off_seconds(n, 100, 300) for n in (1, 2, 3, 5000)] == [0, 100, 200, 300]
 
 
 def test_a_gpu_that_kills_the_worker_gives_way_to_the_cpu(monkeypatch):

@@ -90,7 +90,7 @@ def test_the_reading_turns_to_the_sounds_that_depart():
     departure = plan._departure / plan._count
     assert departure[PHONE_INDEX["Z"]] > departure[PHONE_INDEX["IY"]]
     plan._departure[PHONE_INDEX["OY"]] = 5
-    assert plan.next_phrase() == "The noisy boys pointed at a coin."
+    assert plan.take_next_phrase() == "The noisy boys pointed at a coin."
 
 
 def test_the_reading_as_a_dialogue(monkeypatch):

@@ -32,7 +32,7 @@ from assistant.speech.backends.sim.backend import Sim
 from assistant.speech.backends.sim.spec import PRESETS, load_spec
 from assistant.speech.frontend.normaliser import Normaliser
 from assistant.speech.frontend.spectrum import MelAnalyser
-from assistant.speech.rescoring.word_models import directions
+from assistant.speech.rescoring.word_models import unit_vectors
 from assistant.speech.search.decoder import Decoder
 
 RNG = np.random.default_rng(0)
@@ -80,7 +80,7 @@ def test_search(backend):
 
 
 def test_matching(backend):
-    sound = directions(RNG.standard_normal((20, 64), "f"))
+    sound = unit_vectors(RNG.standard_normal((20, 64), "f"))
     assert backend.match(sound[3:17:2].copy(), sound, 4) == pytest.approx(0, abs=0.01)
     assert backend.match(sound[::-2].copy(), sound, 4) > 0.6
 

@@ -1,8 +1,8 @@
 """Follows the focus inside windows by the accessibility bus's events.
 
 Events only name the objects that may have the focus. Toolkits leave stale states behind, so each
-look asks those few objects again. The answer also comes after every event that the application
-sent before it, which makes the look fresh.
+look asks those few objects again. D-Bus keeps an application's messages in order, so once it has
+answered, all its earlier events have arrived too.
 """
 
 import select
@@ -200,13 +200,13 @@ class FocusTracker:
             return None
         containers = {node for ancestry, _ in claims for node, _ in ancestry[1:]}
 
-        def doubt(claim: tuple[Ancestry, int]) -> tuple[bool, ...]:
-            """Containers claim the focus too. In Qt, so does each current tab and row."""
+        def rank(claim: tuple[Ancestry, int]) -> tuple[bool, ...]:
+            """The lowest wins. Containers claim the focus too, as do Qt's current tabs and rows."""
             (node, role), is_editable = claim[0][0], claim[1] & State.EDITABLE
             is_field = is_editable and role not in ITEM_ROLES
             return _is_qt(tree, frame) and not is_field, role in OPAQUE_ROLES, node in containers
 
-        ancestry, states = min(claims, key=doubt)
+        ancestry, states = min(claims, key=rank)
         return describe(tree, window, ancestry, states), ancestry[0][0]
 
     def _search(self, tree: Tree, window: Window, frame: Frame) -> None:

@@ -29,7 +29,7 @@ REMEDY = (
 _NULL_PATH = "/org/a11y/atspi/null"
 _MAX_DEPTH = 100
 _DBUS = "org.freedesktop.DBus"
-_STRANGER_SECONDS = 0.25  # A frozen application must not hold up the search for another.
+_OTHER_APP_SECONDS = 0.25  # A frozen application must not hold up the search for another.
 
 
 class State:
@@ -176,7 +176,7 @@ class Tree:
             families = []
             with suppress(DesktopError):
                 method = f"{ATSPI}.Accessible.GetChildren"
-                families = self.bus.call_each(apps, method, seconds=_STRANGER_SECONDS)
+                families = self.bus.call_each(apps, method, seconds=_OTHER_APP_SECONDS)
         for frames in filter(None, families):
             facts = zip(
                 frames, self.roles(frames), self.names(frames), self.states(frames), strict=True

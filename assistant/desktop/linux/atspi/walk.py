@@ -12,8 +12,8 @@ from typing import NamedTuple
 from assistant.desktop.linux.atspi.tree import ATSPI, MENU_ITEMS, Node, Role, State, Tree
 
 MAX_NODES, MAX_SECONDS = 6000, 2.0
-_SMALL_FAMILY = 200  # Of more children than this, only those near a visible one are read.
-_HUGE_FAMILY = 1_000_000
+_FEW_CHILDREN = 200  # Of more children than this, only those near a visible one are read.
+_TOO_MANY_CHILDREN = 1_000_000
 _RUN = 25  # Children are read this many at a time, outward from a visible one.
 _FIRST_PROBES, _MOST_PROBES = 32, 2048
 _BARS = (Role.TOOL_BAR, Role.MENU_BAR)
@@ -46,27 +46,28 @@ class Walk:
         """
         if self._tree.toolkit(root) == "gtk4":  # Early GTK 4 calls only a window showing.
             self._shown = State.SHOWING | State.VISIBLE
-        level = [Found(root, Role.FRAME, 0, (), False)]
+        level = [Found(root, Role.FRAME, states=0, path=(), is_on_page=False)]
         bars: list[Found] = []
-        while (level or bars) and self._may_go_on():
+        while (level or bars) and self._has_budget():
             if not level:
                 level, bars = bars, []
             children = self._children(level)
             shown = self._with_roles([each for each in children if each.states & self._shown])
             yield from shown
             hidden = [e for e in children if e.is_on_page and not e.states & self._shown]
-            level = [each for each in shown if self._may_hold_controls(each)] + self._flat(hidden)
+            level = [each for each in shown if self._may_hold_controls(each)]
+            level += self._with_no_size(hidden)
             bars += [each for each in level if each.role in _BARS and not each.is_on_page]
             level = [each for each in level if each.role not in _BARS or each.is_on_page]
 
     def below(self, root: Node, enters: Callable[[Found], bool]) -> Iterator[Found]:
         """The objects below the root, shown or not, through those that the walk `enters`."""
-        level = [Found(root, Role.FRAME, 0, (), False)]
-        while level and self._may_go_on():
+        level = [Found(root, Role.FRAME, states=0, path=(), is_on_page=False)]
+        while level and self._has_budget():
             yield from (children := self._with_roles(self._children(level)))
             level = list(filter(enters, children))
 
-    def _may_go_on(self) -> bool:
+    def _has_budget(self) -> bool:
         return self._nodes_left > 0 and time.monotonic() < self._deadline
 
     def _may_hold_controls(self, found: Found) -> bool:
@@ -76,43 +77,43 @@ class Walk:
         roles = self._tree.roles([each.node for each in found])
         return [each._replace(role=role) for each, role in zip(found, roles, strict=True)]
 
-    def _flat(self, hidden: Sequence[Found]) -> list[Found]:
+    def _with_no_size(self, hidden: Sequence[Found]) -> list[Found]:
         """A part of a page that has no size counts as hidden, though its children may float."""
-        hidden = hidden[:_SMALL_FAMILY]
+        hidden = hidden[:_FEW_CHILDREN]
         boxes = self._tree.each([each.node for each in hidden], "Component.GetExtents", "u", 1)
         return [e for e, box in zip(hidden, boxes, strict=True) if box and min(box[2:]) == 0]
 
     def _children(self, parents: Sequence[Found]) -> list[Found]:
         counts = self._tree.properties([p.node for p in parents], "Accessible", "ChildCount")
-        small = [p for p, n in zip(parents, counts, strict=True) if n and 0 < n <= _SMALL_FAMILY]
-        families = self._tree.each([p.node for p in small], "Accessible.GetChildren")
+        small = [p for p, n in zip(parents, counts, strict=True) if n and 0 < n <= _FEW_CHILDREN]
+        child_lists = self._tree.each([p.node for p in small], "Accessible.GetChildren")
         found = self._with_states(
             [
                 _child(parent, place, node)
-                for parent, family in zip(small, families, strict=True)
-                for place, node in enumerate(family or ())
+                for parent, children in zip(small, child_lists, strict=True)
+                for place, node in enumerate(children or ())
             ]
         )
         for parent, count in zip(parents, counts, strict=True):
             # Such a list or table makes an object for each row that it is asked about.
             makes_children = parent.states & State.MANAGES_DESCENDANTS
-            if count and _SMALL_FAMILY < count < _HUGE_FAMILY and not makes_children:
-                found += self._sample(parent, count)
+            if count and _FEW_CHILDREN < count < _TOO_MANY_CHILDREN and not makes_children:
+                found += self._visible_among_many(parent, count)
         return found
 
     def _with_states(self, found: Sequence[Found]) -> list[Found]:
         done: list[Found] = []
-        for first in range(0, len(found), _SMALL_FAMILY):
-            if not self._may_go_on():
+        for first in range(0, len(found), _FEW_CHILDREN):
+            if not self._has_budget():
                 break
-            part = found[first : first + min(_SMALL_FAMILY, self._nodes_left)]
+            part = found[first : first + min(_FEW_CHILDREN, self._nodes_left)]
             self._nodes_left -= len(part)
             states = self._tree.states([each.node for each in part])
             done += [each._replace(states=state) for each, state in zip(part, states, strict=True)]
         return done
 
-    def _sample(self, parent: Found, count: int) -> list[Found]:
-        """Probe a large family ever more finely, and read on from each visible child."""
+    def _visible_among_many(self, parent: Found, count: int) -> list[Found]:
+        """Probe the children at ever smaller intervals, and read on from each visible child."""
         seen: dict[int, Found | None] = {}
 
         def read(places: Sequence[int]) -> list[int]:
@@ -126,14 +127,14 @@ class Walk:
 
         def spread(hits: Sequence[int]) -> int:
             total = 0
-            while hits and self._may_go_on():
+            while hits and self._has_budget():
                 total += len(hits)
                 hits = read([hit + step for hit in hits for step in range(-_RUN, _RUN + 1)])
             return total
 
         # A header or a footer may be visible wherever the page is scrolled to.
         at_ends, probes = spread(read([*range(_RUN), *range(count - _RUN, count)])), _FIRST_PROBES
-        while self._may_go_on() and probes <= (_FIRST_PROBES if at_ends > 8 else _MOST_PROBES):
+        while self._has_budget() and probes <= (_FIRST_PROBES if at_ends > 8 else _MOST_PROBES):
             if spread(read([count * step // probes for step in range(probes)])):
                 break
             probes *= 2

@@ -1,4 +1,4 @@
-// Answers Harken's requests on the session bus. assistant/desktop/scripted.py sends them.
+// Answers Harken's requests on the session bus. assistant/desktop/linux/scripted.py sends them.
 const INTERFACE = `<node><interface name="org.harken.Windows"><method name="Ask">
 <arg type="s" direction="in"/><arg type="s" direction="out"/></method></interface></node>`;
 

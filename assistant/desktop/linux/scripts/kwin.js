@@ -1,4 +1,4 @@
-// Answers one request of Harken's, in KWin 5 or 6. assistant/desktop/kde.py adds the call of reply().
+// Answers one request of Harken's, in KWin 5 or 6. assistant/desktop/linux/kde.py adds the call of reply().
 const six = typeof workspace.windowList === 'function';
 
 function corners(rect) { return [rect.x, rect.y, rect.width, rect.height]; }

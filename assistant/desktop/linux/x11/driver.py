@@ -135,17 +135,17 @@ class X11Windows(ListedWindows):
             if placement == "minimize":
                 display.send(number, "WM_CHANGE_STATE", _ICONIC)
             elif placement == "maximize":
-                _set_state(display, number, True, *_MAXIMIZED)
+                _set_state(display, number, *_MAXIMIZED, on=True)
             elif placement == "fullscreen":
-                _set_state(display, number, True, "FULLSCREEN")
+                _set_state(display, number, "FULLSCREEN", on=True)
             else:
                 monitor = box_under(display.box(number), display.monitors())
-                _set_state(display, number, False, "FULLSCREEN")
-                _set_state(display, number, False, *_MAXIMIZED)
+                _set_state(display, number, "FULLSCREEN", on=False)
+                _set_state(display, number, *_MAXIMIZED, on=False)
                 _activate(display, number)
                 if placement != "restore":
                     _fit(display, number, half_of(_work_area(display, monitor), placement))
-                    _set_state(display, number, True, "MAXIMIZED_VERT")
+                    _set_state(display, number, "MAXIMIZED_VERT", on=True)
 
     def workspace(self) -> int:
         with open_display() as display:
@@ -189,7 +189,7 @@ def _is_part_of_desktop(display: XDisplay, window: int, workspace: int) -> bool:
     return workspace == _ALL_WORKSPACES and _has_state(display, window, "SKIP_TASKBAR")
 
 
-def _set_state(display: XDisplay, window: int, on: bool, *states: str) -> None:
+def _set_state(display: XDisplay, window: int, *states: str, on: bool) -> None:
     """Set one or two states, and wait for them, since they change the size of the frame."""
     first, second, *_ = [*(display.atom(f"_NET_WM_STATE_{state}") for state in states), 0]
     display.send(window, "_NET_WM_STATE", on, first, second, _FROM_PAGER)

@@ -88,7 +88,7 @@ def _idle_seconds(display: XDisplay) -> float | None:
 
 
 class KeyGate:
-    """Lets a key through only while the server would deliver it as it would have at the check.
+    """Lets a key through only if the focus, grabs and topmost window are as they were checked.
 
     The server serves no other program between that test and the key, so no window can come between.
     """
@@ -112,13 +112,13 @@ class KeyGate:
             return
         display = self._display
         for _ in range(_MAX_TRIES):
-            if is_new := self._route() != self._checked:
+            if is_new := self._input_state() != self._checked:
                 self._wait_for_handover()
-                self._checked = self._route()
+                self._checked = self._input_state()
             self._check(is_new)
             display.core.GrabServer()
             try:
-                is_same = self._route() == self._checked
+                is_same = self._input_state() == self._checked
                 if not (was_pressed := self._take_presses()) and is_same:
                     yield
                     self._take_presses()  # These are its own.
@@ -142,8 +142,8 @@ class KeyGate:
         events = [*iter(self._display.connection.poll_for_event, None)]
         return any(type(event).__name__.startswith(_RAW_EVENTS) for event in events)
 
-    def _route(self) -> object:
-        """It changes whenever a key might go another way. Firefox's menus grab nothing."""
+    def _input_state(self) -> object:
+        """All that decides where a key goes. Firefox's menus show only as the topmost window."""
         display = self._display
         topmost = list(display.core.QueryTree(display.root).reply().children)[-1:]
         shown = []

@@ -79,14 +79,14 @@ class _BlockStream:
 
 
 class _Workspace(threading.local):
-    """Each thread's own room for DTW. It grows to the largest match, and is then reused."""
+    """Each thread's scratch memory for DTW. It grows to the largest match, and is then reused."""
 
-    room: Floats = np.empty(0, np.float32)
+    scratch: Floats = np.empty(0, np.float32)
 
     def of(self, size: int) -> Floats:
-        if len(self.room) < size:
-            self.room = np.empty(2 * size, np.float32)
-        return self.room[:size]
+        if len(self.scratch) < size:
+            self.scratch = np.empty(2 * size, np.float32)
+        return self.scratch[:size]
 
 
 class _Cpu:
@@ -101,15 +101,17 @@ class _Cpu:
     def blocks(self, weights: BlockWeights) -> _Blocks:
         return _Blocks(weights)
 
-    def search(self, scores: Floats, graph: Graph, beam: Beam, width: float, most: int) -> int:
-        return search.search_steps(scores, graph, beam, width, most)
+    def search(
+        self, scores: Floats, graph: Graph, beam: Beam, width: float, max_tokens: int
+    ) -> int:
+        return search.search_steps(scores, graph, beam, width, max_tokens)
 
     def match(self, template: Floats, sound: Floats, slack: int) -> float:
         rows, columns = len(template), len(sound)
-        room = self._workspace.of((rows + 2) * columns)
-        distances = room[2 * columns :].reshape(rows, columns)
+        scratch = self._workspace.of((rows + 2) * columns)
+        distances = scratch[2 * columns :].reshape(rows, columns)
         np.subtract(1, np.matmul(template, sound.T, out=distances), out=distances)
-        return matching.warp_cost(distances, slack, room)
+        return matching.warp_cost(distances, slack, scratch)
 
 
 CPU: Backend = _Cpu()

@@ -12,15 +12,15 @@ _PHONE_BEAM = 16.0
 
 
 @kernel
-def warp_cost(distances: Floats, slack: int, room: Floats) -> float:
+def warp_cost(distances: Floats, slack: int, scratch: Floats) -> float:
     """One-stage DTW: the mean distance of a template (rows) from a stretch of sound (columns).
 
     The match may begin in the first `slack` + 1 columns and end in the last. Each row moves on by
     0, 1 or 2 columns, never by 0 twice in a row, so the two may differ in speed by a factor of 2.
-    `room` holds two rows.
+    `scratch` holds two rows.
     """
     rows, columns = distances.shape
-    moved, stayed = room[:columns], room[columns : 2 * columns]
+    moved, stayed = scratch[:columns], scratch[columns : 2 * columns]
     for j in range(columns):
         moved[j], stayed[j] = distances[0, j] if j <= slack else np.inf, np.inf
     for row in range(1, rows):

@@ -19,7 +19,7 @@ _WEIGHT_PEAK = 127
 _TINY = np.float32(1e-20)  # keeps the scale of a row of zeros from being zero
 
 Quantised = tuple[NDArray[np.int8], Floats]  # each block's panels, and a scale for each output
-Room = tuple[NDArray[np.int16], Floats]  # for the rounded rows end to end, and for their scales
+RoundingScratch = tuple[NDArray[np.int16], Floats]  # the rounded rows end to end, and their scales
 
 
 def pack(matrices: NDArray[Any]) -> NDArray[Any]:
@@ -45,7 +45,7 @@ def quantise(matrices: Floats) -> Quantised:
 def dense(x: NDArray[Any], rows: int, panels: NDArray[Any], out: Floats) -> None:
     """out[:rows] = x[:rows] @ matrix, in floats or in int16 by int8.
 
-    A short last group of rows repeats its last.
+    Rows go six at a time. If fewer are left, the last row is computed again in the spare places.
     """
     depth, width = panels.shape[1], out.shape[1]
     for panel in range(len(panels)):
@@ -72,26 +72,31 @@ def dense(x: NDArray[Any], rows: int, panels: NDArray[Any], out: Floats) -> None
 
 @kernel
 def dense_quantised(
-    x: Floats, rows: int, panels: NDArray[np.int8], scales: Floats, room: Room, out: Floats
+    x: Floats,
+    rows: int,
+    panels: NDArray[np.int8],
+    scales: Floats,
+    rounding_scratch: RoundingScratch,
+    out: Floats,
 ) -> None:
     """Round each row of x to 16 bits, multiply exactly, and scale back."""
-    words, units = room
+    rounded, row_scales = rounding_scratch
     inputs = x.shape[1]
     limit = np.float32(min(2**15 - 2, 2**31 // (_WEIGHT_PEAK + 1) // inputs))  # no sum overflows
     for r in range(rows):
-        # Integers order as the floats' sizes do, and their maximum is vectorised.
+        # Compared as integers, the magnitudes keep their order and the loop is vectorised.
         peak = np.int32(0)
         for c in range(inputs):
             peak = max(peak, np.int32(np.float32(x[r, c]).view(np.int32) & 0x7FFFFFFF))
-        units[r] = np.int32(peak).view(np.float32) / limit + _TINY
-        scale, row = np.float32(1) / units[r], words[r * inputs : (r + 1) * inputs]
+        row_scales[r] = np.int32(peak).view(np.float32) / limit + _TINY
+        scale, row = np.float32(1) / row_scales[r], rounded[r * inputs : (r + 1) * inputs]
         for c in range(inputs):
             row[c] = np.int32(np.rint(x[r, c] * scale))
-    dense(words, rows, panels, out)
+    dense(rounded, rows, panels, out)
     for r in range(rows):
-        unit = units[r]
+        row_scale = row_scales[r]
         for c in range(out.shape[1]):
-            out[r, c] *= unit * scales[c]
+            out[r, c] *= row_scale * scales[c]
 
 
 @kernel
@@ -132,7 +137,7 @@ def run_blocks(
     done: Ints,
     last: bool,
     weights: tuple[Ints, Floats, Quantised, Quantised],
-    scratch: tuple[Floats, Floats, Room],
+    scratch: tuple[Floats, Floats, RoundingScratch],
     out: Floats,
 ) -> int:
     """Take each block to the end of its input if `last`, and else short of its look-ahead.
@@ -141,7 +146,7 @@ def run_blocks(
     came out.
     """
     offsets, taps, (expand, expand_scales), (reduce, reduce_scales) = weights
-    narrow, wide, room = scratch
+    narrow, wide, rounding_scratch = scratch
     for r in range(len(x)):
         for c in range(x.shape[1]):
             rings[0, (done[0] + r) % RING, c] = x[r, c]
@@ -153,11 +158,11 @@ def run_blocks(
         if rows <= 0:
             continue
         mix_taps(rings[b], first, rows, done[b], offsets[b], taps[b], narrow)
-        dense_quantised(narrow, rows, expand[b], expand_scales[b], room, wide)
+        dense_quantised(narrow, rows, expand[b], expand_scales[b], rounding_scratch, wide)
         for r in range(rows):
             for c in range(wide.shape[1]):
                 wide[r, c] = max(wide[r, c], np.float32(0)) ** 2
-        dense_quantised(wide, rows, reduce[b], reduce_scales[b], room, narrow)
+        dense_quantised(wide, rows, reduce[b], reduce_scales[b], rounding_scratch, narrow)
         for r in range(rows):
             slot = (first + r) % RING
             for c in range(narrow.shape[1]):

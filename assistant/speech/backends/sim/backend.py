@@ -43,17 +43,19 @@ class Sim:
     def blocks(self, weights: BlockWeights) -> SimBlocks:
         return SimBlocks(self.device, weights)
 
-    def search(self, scores: Floats, graph: Graph, beam: Beam, width: float, most: int) -> int:
+    def search(
+        self, scores: Floats, graph: Graph, beam: Beam, width: float, max_tokens: int
+    ) -> int:
         device = self.device
         with device.call("search"):
-            graph, first_record = self._resident(graph), beam.counts[RECORDS]
+            graph, first_record = self._upload_graph(graph), beam.counts[RECORDS]
             sent = device.over_bus(device.over_link(_in_units(scores)))
             rows = sent * np.float32(_SCORE_UNIT)
             done = next(
                 (
                     t
                     for t in range(len(rows))
-                    if not self._step(rows[t : t + 1], graph, beam, width, most)
+                    if not self._step(rows[t : t + 1], graph, beam, width, max_tokens)
                 ),
                 len(rows),
             )
@@ -67,7 +69,7 @@ class Sim:
         device = self.device
         with device.call("matching"):
             rows, columns = (device.over_link(to_fixed(x)) for x in (template, sound))
-            parts = [columns.rows(share) for share in device.shares(len(sound))]
+            parts = [columns.rows(share) for share in device.partition(len(sound))]
             device.work([len(template) * part.values.size for part in parts])
             device.over_bus(rows)
             cosines = np.hstack([products(rows, part) for part in parts])
@@ -76,12 +78,12 @@ class Sim:
             cost = warp_cost(distances.real(), slack, np.empty(2 * len(sound), np.float32))
             return float(device.over_link(np.float32(cost)))
 
-    def _resident(self, graph: Graph) -> Graph:
+    def _upload_graph(self, graph: Graph) -> Graph:
         """Any token may come to any processor, so each holds the whole graph."""
         if not self._graph or self._graph[0] is not graph:
             size = sum(array.nbytes for array in graph)
             try:
-                self.device.hold("the grammar", [size] * self.device.spec.processors)
+                self.device.allocate("the grammar", [size] * self.device.spec.processors)
             except DoesNotFit as error:
                 if self._graph:  # it has grown while listening, which must go on
                     raise DeviceFault(f"a grammar of {size // 1024} KB does not fit") from error
@@ -90,11 +92,11 @@ class Sim:
             self._graph = graph, graph._replace(entry_cost=costs)
         return self._graph[1]
 
-    def _step(self, row: Floats, graph: Graph, beam: Beam, width: float, most: int) -> bool:
+    def _step(self, row: Floats, graph: Graph, beam: Beam, width: float, max_tokens: int) -> bool:
         """Deal the tokens out, let each processor advance its own, and keep each node's best."""
         device, counts, columns = self.device, beam.counts, (beam.node, beam.score, beam.origin)
         live = counts[TOKENS]
-        floor = cut_off(beam.score[0, :live], width, most, beam.histogram) if live else 0.0
+        floor = cut_off(beam.score[0, :live], width, max_tokens, beam.histogram) if live else 0.0
         kept = np.flatnonzero(beam.score[0, :live] >= floor)
         tokens = [column[0, kept] for column in columns]
         if counts[RECORDS] + np.diff(graph.ends[tokens[0]]).sum() > len(beam.records):
@@ -105,7 +107,7 @@ class Sim:
             for column, values in zip(columns, own, strict=True):
                 column[0, : len(values)] = values
             counts[TOKENS], counts[STEPS] = len(own[0]), step
-            search_steps(row, graph, beam, width, most)
+            search_steps(row, graph, beam, width, max_tokens)
             made.append([column[0, : counts[TOKENS]].copy() for column in columns])
             work.append(len(own[0]) + counts[TOKENS])
         device.work(tokens=work)

@@ -61,21 +61,21 @@ class SimulatedDevice:
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.audio_seconds = 0.0
-        self._held: dict[str, list[int]] = {}  # the bytes of each resident buffer, by processor
+        self._allocations: dict[str, list[int]] = {}  # each buffer's bytes, by processor
         self._cycles = np.zeros(spec.processors)
         self._stages: dict[str, Seconds] = defaultdict(float)
         self._stage, self._calls = "", 0
         self._link_seconds, self._link_bytes = 0.0, 0
         self._lock = threading.RLock()
 
-    def shares(self, count: int) -> list[slice]:
+    def partition(self, count: int) -> list[slice]:
         """A range of items for each processor."""
         edges = np.arange(self.spec.processors + 1) * count // self.spec.processors
         return [slice(low, high) for low, high in pairwise(edges.tolist())]
 
-    def hold(self, name: str, sizes: Sequence[int]) -> None:
+    def allocate(self, name: str, sizes: Sequence[int]) -> None:
         """Keep a buffer of these sizes in the processors' own memories."""
-        held = {**self._held, name: list(sizes)}
+        held = {**self._allocations, name: list(sizes)}
         needed = int(np.sum(list(held.values()), axis=0).max())
         if needed > self.spec.memory_kb * 1024:
             raise DoesNotFit(
@@ -83,7 +83,7 @@ class SimulatedDevice:
                 f"{-(-needed // 1024)} KB, and has {self.spec.memory_kb} KB. "
                 "Give it more processors or memory, or use --backend cpu."
             )
-        self._held = held
+        self._allocations = held
 
     @contextmanager
     def call(self, stage: str) -> Iterator[None]:

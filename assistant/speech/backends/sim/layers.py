@@ -15,8 +15,8 @@ _NORM_OPERATIONS = 4  # for each number: its mean, its square, and the shift and
 class SplitMatrix:
     def __init__(self, device: SimulatedDevice, name: str, weights: Floats, bits: int) -> None:
         self._device, whole = device, to_fixed(weights.T, bits)
-        self._parts = [whole.rows(share) for share in device.shares(weights.shape[1])]
-        device.hold(name, [part.nbytes for part in self._parts])
+        self._parts = [whole.rows(share) for share in device.partition(weights.shape[1])]
+        device.allocate(name, [part.nbytes for part in self._parts])
 
     def apply(self, x: Fixed) -> NDArray[np.float64]:
         """From one processor's copy of the input to each one's accumulators."""
@@ -56,10 +56,10 @@ class SimAnalyser:
             sums = self._matrix.apply(Fixed(values, np.repeat(sent.scales, len(out), axis=0)))
             powers = sums[:, ::2] ** 2 + sums[:, 1::2] ** 2
             bands = np.zeros((out.shape[1] + 3, len(out)))
-            for part in device.shares(len(share)):
+            for part in device.partition(len(share)):
                 np.add.at(bands, lower_band[part], (powers[:, part] * (1 - share[part])).T)
                 np.add.at(bands, lower_band[part] + 1, (powers[:, part] * share[part]).T)
-            device.work([4 * powers[:, part].size for part in device.shares(len(share))])
+            device.work([4 * powers[:, part].size for part in device.partition(len(share))])
             # Powers span too many decades for one scale, so they travel as logarithms.
             logs = np.log(bands[1 : out.shape[1] + 1].T + TINY_POWER)
             result = device.over_link(device.over_bus(to_fixed(logs)))
@@ -72,17 +72,18 @@ class SimBlocks:
     def __init__(self, device: SimulatedDevice, weights: BlockWeights) -> None:
         count, self.width, _ = weights.expand.shape
         self.device, self.offsets, bits = device, weights.offsets, device.spec.weight_bits
-        self.channels = device.shares(self.width)
+        self.channels = device.partition(self.width)
         self.taps = [to_fixed(taps).real() for taps in weights.taps]
         words = (count + 1) * RING + weights.offsets.size
-        device.hold(
+        device.allocate(
             "the delay lines", [words * (c.stop - c.start) * WORD_BITS // 8 for c in self.channels]
         )
         needed = (weights.expand.size + weights.reduce.size) * (1 if bits <= 8 else 2)
-        device.hold(
+        device.allocate(
             "the network's blocks", [needed // device.spec.processors] * device.spec.processors
         )
-        device.hold("the network's blocks", [0] * device.spec.processors)  # now matrix by matrix
+        # That only checked the total. Each matrix is now allocated by itself.
+        device.allocate("the network's blocks", [0] * device.spec.processors)
         self.matrices = [
             [
                 SplitMatrix(device, f"the network's matrix {b}.{n}", m, bits)
@@ -114,11 +115,11 @@ class SimBlockStream:
     def push(self, x: Floats, out: Floats) -> int:
         with self._blocks.device.call("network"):
             self._write(0, self._done, self._blocks.device.over_link(to_fixed(x)))
-            return self._run(self._done, False, out)
+            return self._run(self._done, last=False, out=out)
 
     def peek(self, out: Floats) -> int:
         with self._blocks.device.call("network"):
-            return self._run(list(self._done), True, out)
+            return self._run(list(self._done), last=True, out=out)
 
     def _run(self, done: list[int], last: bool, out: Floats) -> int:
         blocks, first = self._blocks, done[-1]
