@@ -37,6 +37,7 @@ class CaptionWriter:
     def __init__(self) -> None:
         self._status = Status(Mode.ASLEEP, attentive=False)
         self._lines: list[Line] = []
+        self._dialog: list[Line] = []  # What the utterance under way has asked to be shown.
         self._is_dictated = False
         self._holding = Holding("")
         self._is_take = False  # The last utterance was a recording, which has no words to show.
@@ -45,7 +46,7 @@ class CaptionWriter:
         """The new caption, or None if the event changes nothing. Overheard talk never does."""
         match event:
             case Heard() if event.may_be_meant and not event.is_take:
-                self._lines = _heard_lines(event)
+                self._lines, self._dialog = _heard_lines(event), []
                 self._is_dictated = self._status.mode is Mode.DICTATING
                 self._is_take = False
             case Heard() if event.is_take:
@@ -75,7 +76,8 @@ class CaptionWriter:
                 ):
                     self._lines = self._lines if before.attentive else []
             case ShowYourself():
-                self._lines, self._is_dictated = [("reply", event.text)] * bool(event.text), False
+                self._dialog = [("reply", event.text)] * bool(event.text)
+                self._lines, self._is_dictated = [*self._dialog], False
             case _:
                 return None
         return self._caption()
@@ -84,7 +86,7 @@ class CaptionWriter:
         """Only now is it known what was typed, and whether it happened."""
         is_bad = event.outcome in (Outcome.FAILED, Outcome.HELD)
         replies = (reply.removesuffix(ADVICE).strip() for reply in event.replies)
-        self._lines = [("heard", marked(event))]
+        self._lines, self._dialog = [("heard", marked(event)), *self._dialog], []
         self._lines += [("refused" if is_bad else "reply", reply) for reply in replies]
         self._is_dictated = event.has_text
         if self._is_dictated and self._holding.is_locked:

@@ -47,3 +47,13 @@ def test_the_tones_are_not_heard_as_speech(gain):
     chat = Chat(awake=True, light=True)
     chat.hear(*(part for name in PITCHES_HZ for part in (np.float32(gain) * tone(name), 1)))
     assert not [heard for heard in chat.of(Heard) if heard.may_be_meant]
+
+
+def test_the_settings_stay_on_it_once_their_command_is_done(chat):
+    chat.say("open harken settings")
+    assert any(text.startswith("Name: computer") for _, text in captions(chat)[-1].lines)
+    chat.say("speak faster")
+    assert [text for _, text in captions(chat)[-1].lines] == [
+        "✓ speak faster",
+        "200 words a minute.",
+    ]
