@@ -82,11 +82,10 @@ class MacWindows(ListedWindows):
         self._ids_lock = threading.Lock()
 
     def _list(self) -> list[Window]:
+        infos = _window_infos(on_screen=True) + _window_infos(on_screen=False)
         windows = [
             window
-            for pid, name in self._processes(
-                _window_infos(on_screen=True) + _window_infos(on_screen=False)
-            ).items()
+            for pid, name in self._processes(infos).items()
             for window in self._windows_of(pid, name)
         ]
         return sorted(windows, key=lambda window: not window.focused)

@@ -96,18 +96,16 @@ class _Search:
 
     def _beam_priority(self, path: _Path) -> float:
         """Lower is better. Matched words count in a path's favour, since they avoid a deletion."""
-        return path.cost - sum(
-            weight for at, weight in enumerate(self._weights) if path.used >> at & 1
-        )
+        matched = (weight for at, weight in enumerate(self._weights) if path.used >> at & 1)
+        return path.cost - sum(matched)
 
     def _extend(self, path: _Path) -> Iterator[_Path]:
         arcs = self._graph.arcs[path.state]
         for at, substitutions in enumerate(self._substitution_costs):
             if not path.used >> at & 1 and self._may_match_next(path, at):
                 for word in substitutions.keys() & arcs.keys():
-                    yield self._after_match(
-                        path, at, at + 1, (word,), arcs[word], substitutions[word]
-                    )
+                    cost = substitutions[word]
+                    yield self._after_match(path, at, at + 1, (word,), arcs[word], cost)
         for symbol, target in arcs.items():
             if isinstance(symbol, str):
                 if (
@@ -123,9 +121,8 @@ class _Search:
             elif symbol is not FREE_TEXT:
                 for start, end in self._list_matches(symbol):
                     if not path.used & _bits(start, end) and self._may_match_next(path, start):
-                        yield self._after_match(
-                            path, start, end, self._request[start:end], target, 0.0
-                        )
+                        entry = self._request[start:end]
+                        yield self._after_match(path, start, end, entry, target, 0.0)
 
     def _may_match_next(self, path: _Path, at: int) -> bool:
         """Numbers keep their order and stay whole, and a preposition keeps its object."""
@@ -169,9 +166,8 @@ class _Search:
             path.used >> at & 1 and not (self._is_number[at] or word in FILLERS | _CLOCK_WORDS)
             for at, word in enumerate(self._request)
         )
-        if (
-            matches_only_numbers and path.insertions
-        ):  # A number alone does not say what to do with it.
+        # A number alone does not say what to do with it.
+        if matches_only_numbers and path.insertions:
             return None
         guesses = path.guesses + sum(cost >= GUESS for cost in costs)
         return Alignment(path.words, path.cost + sum(costs), guesses, matched)

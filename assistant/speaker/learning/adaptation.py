@@ -136,7 +136,7 @@ def _training_arrays(
     rng = np.random.default_rng(0)
     arrays: dict[str, np.ndarray] = {}
     for number, reading in enumerate(readings):
-        aligned = reading.aligned
+        aligned, kept = reading.aligned, reading.aligned.without_short_pauses
         states = (aligned.phones[:, None] * THIRDS + np.arange(THIRDS)).ravel()
         thirds = np.repeat(states, np.diff(aligned.edges).ravel())
         for tempo in _TEMPOS:
@@ -147,10 +147,8 @@ def _training_arrays(
             parts = {
                 "features": features,
                 "thirds": thirds[source].astype(np.int32),
-                "phones": aligned.phones[aligned.without_short_pauses],
-                "starts": (aligned.edges[aligned.without_short_pauses, 0] / tempo)
-                .round()
-                .astype(np.int32),
+                "phones": aligned.phones[kept],
+                "starts": (aligned.edges[kept, 0] / tempo).round().astype(np.int32),
             }
             arrays |= {f"{name} {number} {tempo}": part for name, part in parts.items()}
         arrays[f"backward {number}"] = frames_of(model, reading.samples[::-1].copy(), warp).features
