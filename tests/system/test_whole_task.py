@@ -68,8 +68,10 @@ def listening(home, pulse, whisper_tiny):
         running.__exit__()
 
 
-@pytest.mark.parametrize("voice", ["slt", pytest.param("rms", marks=MISHEARD_VERB)])
-def test_writing_correcting_and_saving_in_mousepad(x11_session, listening, monkeypatch, voice):
+@pytest.mark.parametrize("voice", ["slt", "rms"])
+def test_writing_correcting_and_saving_in_mousepad(
+    request, x11_session, listening, monkeypatch, voice
+):
     monkeypatch.chdir(os.environ["HOME"])
     x11_session.open("mousepad")
     user = listening(voice)
@@ -78,6 +80,8 @@ def test_writing_correcting_and_saving_in_mousepad(x11_session, listening, monke
     user.say("We will walk to the market.", "dictate")
     user.say("This sentence is a mistake.", "dictate")
     user.say("scratch that", "undo")
+    if voice == "rms":
+        request.applymarker(MISHEARD_VERB)
     user.say("replace market with station", "replace_text")
     user.say("stop dictating", "stop_dictating")
     user.say("save as morning", "save_as")
@@ -121,13 +125,11 @@ def test_a_task_from_opening_to_closing(kind, request, listening, monkeypatch, t
 
 
 @pytest.mark.parametrize(
-    ("formatter", "town"),
-    [
-        ("snake case", "green_river"),
-        pytest.param("no spaces", "greenriver", marks=MISHEARD_FORMATTER),
-    ],
+    ("formatter", "town"), [("snake case", "green_river"), ("no spaces", "greenriver")]
 )
-def test_following_a_link_and_filling_a_form(x11_session, listening, tmp_path, formatter, town):
+def test_following_a_link_and_filling_a_form(
+    request, x11_session, listening, tmp_path, formatter, town
+):
     links = "".join(f'<p><a href="#{n}">Story {n}</a>' for n in range(3000))
     page = write(tmp_path / "front.html", PAGE.format(links=links))
     write(tmp_path / "form.html", FORM)
@@ -149,6 +151,8 @@ def test_following_a_link_and_filling_a_form(x11_session, listening, tmp_path, f
     user.sees("Form")
     user.say("click home town", "click_control")
     user.say(f"dictate, {formatter}, green river", "dictate")
+    if formatter == "no spaces":
+        request.applymarker(MISHEARD_FORMATTER)
     user.reads(town)
     user.say("click newsletter", "click_control")
     user.say("click submit", "click_control")
