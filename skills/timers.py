@@ -464,7 +464,8 @@ def _alarm_has_just_rung(turn: Turn) -> bool:
     return bool(entry.get("kind") == "alarm" and abs(turn.now - rang_at) < _STOP_WITHIN)
 
 
-@timers.on("cancel_timer", "cancel_alarm", "skip_alarm", safe=True, repeats=False, when_locked=True)
+@timers.on("cancel_timer", "cancel_alarm", safe=True, repeats=False, when_locked=True)
+@timers.on("skip_alarm", repeats=False, when_locked=True)  # "Next" may loosely pass for "skip".
 @timers.on("cancel_reminder", safe=True, repeats=False)
 async def cancel(
     turn: Turn,

@@ -1,7 +1,7 @@
 """Requests as people word them."""
 
 import pytest
-from helpers import Chat, known_failure, write
+from helpers import Chat, write
 
 from assistant.support.messages.events import Countdowns
 
@@ -57,7 +57,6 @@ def test_words_that_change_the_meaning_are_never_dropped(chat, text):
     assert (chat.result.accepted, shown(chat.result.suggested)) == (False, "")
 
 
-@known_failure('"next" counts as a synonym of "skip", so the alarm is skipped unasked')
 @pytest.mark.parametrize("text", ["give me my next alarm", "change my next alarm"])
 def test_naming_the_next_alarm_does_not_skip_it(chat, text):
     chat.say(text)

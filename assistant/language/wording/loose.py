@@ -122,7 +122,7 @@ def _is_sure(found: Alignment) -> bool:
 
 def _requests(text: str) -> Iterator[Words]:
     """The ways to say the text, without its idioms. Digits are in no grammar."""
-    text = re.sub(r"(?<=\d), (?=\d)", " and ", re.sub(r"[$\xa3\u20ac](?=\d)", "", text))
+    text = re.sub(r"[$\xa3\u20ac](?=\d)", "", text)
     readings = dict.fromkeys(map(_plain, islice(typed_readings(text), 4 * _MAX_READINGS)))
     sayable = [words for words in readings if not any(map(str.isdigit, "".join(words)))]
     return (words for words in (sayable or [*readings])[:_MAX_READINGS] if len(words) <= _MAX_WORDS)
