@@ -5,7 +5,7 @@ import random
 import numpy as np
 
 from assistant import Recognizer
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.support.units import SAMPLE_RATE, Floats
 from benchmarks.data import Data, Take
 from benchmarks.scoring import header, percent, row
@@ -30,8 +30,8 @@ def _in_one_breath(first: Take, second: Take) -> Floats:
 def chains(data: Data) -> None:
     """A command with another word before or after it, by the same speaker where there is one."""
     words, rng = data.grammar("words"), random.Random(0)
-    repertoire = Repertoire((data.grammar("orders"), words), chained=True)
-    recognizer = Recognizer(repertoire, models=data.models)
+    active_grammars = ActiveGrammars((data.grammar("orders"), words), chained=True)
+    recognizer = Recognizer(active_grammars, models=data.models)
     spoken = [take for take in data.corpus("words-dev") if take.words]
     commands = [take for take in spoken if words.interpret(take.words)]
     strays = [take for take in spoken if not words.interpret(take.words)]

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from assistant import Grammar, Recognizer
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.recognition.listener import Listener
 from assistant.support.units import SAMPLE_RATE, Doubles, Floats
 from benchmarks.data import Data
@@ -40,7 +40,7 @@ def _compare(name: str, small: Callable[[], object], large: Callable[[], object]
 def growth(data: Data) -> None:
     words = plain_words()
     random.Random(0).shuffle(words)
-    orders = Recognizer(Repertoire((data.grammar("orders"),), chained=True))
+    orders = Recognizer(ActiveGrammars((data.grammar("orders"),), chained=True))
     heard = orders.recognize(take := data.orders[0].samples)
     # The quiet at a file's ends is skipped, so it would count in the long recording alone.
     speech = take[int((heard.start - 0.3) * SAMPLE_RATE) : int((heard.end + 0.3) * SAMPLE_RATE)]

@@ -149,7 +149,9 @@ def from_use(data: Data) -> None:
         used = sorted((t for t in takes if not _early(t)), key=lambda t: t.clip.columns["take"])
         kept = []
         for take, text in zip(used, _heard(before, used), strict=True):
-            agreement = judges.agree(take.samples, (text,), before.repertoire) if text else None
+            agreement = (
+                judges.agree(take.samples, (text,), before.active_grammars) if text else None
+            )
             if text and agreement and agreement.result():
                 kept.append(Take(replace(take.clip, text=text), take.samples))
                 labels.append(text == take.clip.text)

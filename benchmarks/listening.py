@@ -12,10 +12,10 @@ import numpy as np
 
 from assistant import Recognizer, Result
 from assistant.audio.files import read_file
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.sampler import sample_all
 from assistant.runtime.engine import Engine
-from assistant.runtime.offline import whole_repertoire
+from assistant.runtime.offline import all_grammars
 from assistant.runtime.options import Options
 from assistant.skill_api.messages import Finished
 from assistant.support.manifest import Clip
@@ -135,10 +135,10 @@ def talk(data: Data) -> None:
     print_misses(data, misses)
 
 
-def synthetic_commands(repertoire: Repertoire, count: int, seed: int) -> list[Take]:
+def synthetic_commands(active_grammars: ActiveGrammars, count: int, seed: int) -> list[Take]:
     """Sentences sampled from the grammars, in voices that training did not use."""
     takes = []
-    sampled = sample_all(repertoire.grammars, random.Random(seed))
+    sampled = sample_all(active_grammars.grammars, random.Random(seed))
     plain = (each for each in sampled if not any(isinstance(w, TextSpan) for w in each[1]))
     sentences = islice(plain, count)
     with tempfile.TemporaryDirectory() as folder:
@@ -146,16 +146,16 @@ def synthetic_commands(repertoire: Repertoire, count: int, seed: int) -> list[Ta
         for number, (_, words) in enumerate(sentences):
             voice, text = _UNHEARD_VOICES[number // 4 % len(_UNHEARD_VOICES)], " ".join(words)
             subprocess.run(["flite", "-voice", voice, "-t", text, "-o", file], check=True)
-            meaning = "; ".join(map(str, repertoire.interpret(words) or ()))
+            meaning = "; ".join(map(str, active_grammars.interpret(words) or ()))
             takes.append(Take(Clip(file, text, voice, {"meaning": meaning}), read_file(file)))
     return takes
 
 
 def built_in(_data: Data, count: int = 500) -> None:
     """Sentences sampled from every built-in grammar, in synthetic voices."""
-    repertoire = whole_repertoire(print)
-    recognizer, outcomes = Recognizer(repertoire), []
-    for take in synthetic_commands(repertoire, count, seed=0):
+    active_grammars = all_grammars(print)
+    recognizer, outcomes = Recognizer(active_grammars), []
+    for take in synthetic_commands(active_grammars, count, seed=0):
         result = recognizer.recognize(take.samples)
         outcomes.append((take.is_right(result.text, result.commands), result.accepted))
     header("Built-in grammars, synthetic voices", "Right", "Refused", "Wrong")

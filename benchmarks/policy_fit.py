@@ -12,7 +12,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from assistant import Grammar, HarkenError, Recognizer, Result
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.pretrained.choice import choose_whisper
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition.bundle import ModelBundle
@@ -23,7 +23,7 @@ from assistant.recognition.policy.verdict import Verdict
 from assistant.recognition.results import TalkTerm
 from assistant.recognition.whisper import prompts
 from assistant.recognition.whisper.scorer import WhisperScorer
-from assistant.runtime.offline import whole_repertoire
+from assistant.runtime.offline import all_grammars
 from assistant.support.units import Floats
 from assistant.training.cache import content_key
 from assistant.training.corpora.halves import Half
@@ -40,17 +40,17 @@ _MAX_SENTENCES = 5
 class FitSet:
     kind: str
     condition: str
-    repertoire: Callable[[], Repertoire]
+    active_grammars: Callable[[], ActiveGrammars]
     takes: Sequence[Take]
 
 
-def _of(grammar: Grammar | str) -> Callable[[], Repertoire]:
-    return lambda: Repertoire((Grammar(grammar) if isinstance(grammar, str) else grammar,))
+def _of(grammar: Grammar | str) -> Callable[[], ActiveGrammars]:
+    return lambda: ActiveGrammars((Grammar(grammar) if isinstance(grammar, str) else grammar,))
 
 
 def _sets(data: Data) -> Iterator[FitSet]:
-    def built_in() -> Repertoire:
-        return whole_repertoire(print)
+    def built_in() -> ActiveGrammars:
+        return all_grammars(print)
 
     words, spoken = data.grammar("words"), data.corpus("words-dev")
     synthetic = synthetic_commands(built_in(), 160, seed=1)
@@ -77,8 +77,10 @@ def _sets(data: Data) -> Iterator[FitSet]:
 class _Observer(Recognizer):
     """It notes each verdict with both sets of measures, and lets Harken's own verdict stand."""
 
-    def __init__(self, repertoire: Repertoire, scorer: WhisperScorer, models: ModelBundle) -> None:
-        super().__init__(repertoire, models=models)
+    def __init__(
+        self, active_grammars: ActiveGrammars, scorer: WhisperScorer, models: ModelBundle
+    ) -> None:
+        super().__init__(active_grammars, models=models)
         self._scorer, self._samples = scorer, np.zeros(0, np.float32)
         self.scene: Scene
         self.rows: list[dict[str, object]] = []
@@ -95,12 +97,12 @@ class _Observer(Recognizer):
         best_score = candidates[0].score
         candidates = [c for c in candidates if best_score - c.score < numbers.scorer_beam_nats]
         sentences = list(dict.fromkeys(c.sentence.words for c in candidates))
-        prompt = prompts.prompt_for(self.repertoire, sentences)
+        prompt = prompts.prompt_for(self.active_grammars, sentences)
         whisper = self._scorer.measure(self._samples, sentences, prompt)
         observations = []
         for candidate in candidates:
             words, checks = candidate.sentence.words, StretchChecks(evidence, candidate, numbers)
-            commands = self.repertoire.interpret(words) or []
+            commands = self.active_grammars.interpret(words) or []
             observation = Observation(
                 " ".join(words),
                 str(list(map(str, commands))),
@@ -127,31 +129,31 @@ def fit_policy(data: Data) -> None:
     with WhisperWorker(choice) as worker:
         scorer = WhisperScorer(worker, models.policy_numbers)
         for each in _sets(data):
-            repertoire, scene = each.repertoire(), stage.scene(each.takes, each.condition)
-            paths.append(path := folder / f"{_digest(each, scene, repertoire)}.json")
+            active_grammars, scene = each.active_grammars(), stage.scene(each.takes, each.condition)
+            paths.append(path := folder / f"{_digest(each, scene, active_grammars)}.json")
             if path.exists():
                 continue
-            observer = _Observer(repertoire, scorer, models)
+            observer = _Observer(active_grammars, scorer, models)
             observer.scene = scene
             listener = Listener(observer)
             for block in scene.blocks():
                 list(listener.push(block))
-            meant = [_is_command(take, observer.repertoire) for take in each.takes]
+            meant = [_is_command(take, observer.active_grammars) for take in each.takes]
             document = {"kind": each.kind, "condition": each.condition, "is_command": meant}
             path.write_text(json.dumps(document | {"utterances": observer.rows}))
     print_fit([json.loads(path.read_text()) for path in paths])
 
 
-def _digest(each: FitSet, scene: Scene, repertoire: Repertoire) -> str:
+def _digest(each: FitSet, scene: Scene, active_grammars: ActiveGrammars) -> str:
     """It changes with the sound, its labels and the grammars' words."""
     labels = (f"{take.clip.text}\t{take.clip.columns.get('slots')}" for take in each.takes)
-    words = sorted(repertoire.graph.words())
+    words = sorted(active_grammars.graph.words())
     return content_key([each.kind, each.condition, scene.sound.tobytes(), *labels, *words])
 
 
-def _is_command(take: Take, repertoire: Repertoire) -> bool:
+def _is_command(take: Take, active_grammars: ActiveGrammars) -> bool:
     if "slots" not in take.clip.columns:
-        return bool(take.words and repertoire.interpret(take.words))
-    known = repertoire.graph.words()
+        return bool(take.words and active_grammars.interpret(take.words))
+    known = active_grammars.graph.words()
     values = json.loads(take.clip.columns["slots"]).values()
     return all(word in known for value in values for word in value.split())

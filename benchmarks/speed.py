@@ -110,7 +110,7 @@ def plain_words() -> list[str]:
 
 
 def _time_to_fill(recognizer: Recognizer, names: list[str]) -> float:
-    filling = cpu_of(partial(recognizer.repertoire.grammars[0].fill, "NAME", names))
+    filling = cpu_of(partial(recognizer.active_grammars.grammars[0].fill, "NAME", names))
     return filling + cpu_of(recognizer.graph)
 
 

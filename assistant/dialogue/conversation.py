@@ -8,11 +8,11 @@ from assistant.desktop.guard import LOCKED
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.doubts import Doubt, words_of
 from assistant.dialogue.feedback import Feedback
+from assistant.dialogue.grammar_chooser import GrammarChooser
 from assistant.dialogue.modes import ModeSwitch, Transcription
-from assistant.dialogue.repertoires import Repertoires
 from assistant.dialogue.wording import LooseWording
+from assistant.language.grammar.active import WAKE, ActiveGrammars
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.repertoire import WAKE, Repertoire
 from assistant.language.grammar.syntax import ANSWER
 from assistant.language.lexicon.words import split_words
 from assistant.recognition.policy.wording import offered
@@ -76,8 +76,8 @@ class Conversation:
     ) -> None:
         self._runner, self._attention, self._settings = runner, attention, Settings()
         self._emit, self._transcription = emit, transcription
-        self._repertoires = Repertoires(runner, attention)
-        self._loose = LooseWording(runner, self._repertoires)
+        self._chooser = GrammarChooser(runner, attention)
+        self._loose = LooseWording(runner, self._chooser)
         self._feedback = Feedback(send)
         self._open: _OpenQuestion | None = None
         self._now: Seconds = 0.0
@@ -88,19 +88,17 @@ class Conversation:
         return self._open.question if self._open else None
 
     def use_settings(self, settings: Settings) -> None:
-        self._settings, self._repertoires.name = settings, split_words(settings.name)
+        self._settings, self._chooser.name = settings, split_words(settings.name)
 
-    def commands(self) -> Repertoire:
-        return self._repertoires.commands()
+    def commands(self) -> ActiveGrammars:
+        return self._chooser.commands()
 
-    def repertoire(self) -> Repertoire:
+    def active_grammars(self) -> ActiveGrammars:
         """What is listened for at this moment."""
-        return self._repertoires.listened_for(self.question)
+        return self._chooser.listened_for(self.question)
 
     def type(self, text: str, now: Seconds) -> None:
-        self._take(
-            self._repertoires.read_typed(text, self.question), Transcript(text), None, now, None
-        )
+        self._take(self._chooser.read_typed(text, self.question), Transcript(text), None, now, None)
 
     def hear(
         self,
@@ -329,7 +327,7 @@ class Conversation:
         self.drop_question()
         if question.free_text:
             self._transcription.reload()
-        self._repertoires.can_transcribe = not self._transcription.transcriber_error()
+        self._chooser.can_transcribe = not self._transcription.transcriber_error()
         self._open = _OpenQuestion(question, asker, self._now + question.lapses_after)
 
     def _doubtful_readings(self, result: Result) -> tuple[Alternative, ...]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from assistant.dialogue.repertoires import Repertoires
+from assistant.dialogue.grammar_chooser import GrammarChooser
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.typed import understand
 from assistant.language.lexicon.words import split_words
 from assistant.language.wording.loose import nearest_commands
@@ -23,14 +23,14 @@ _UNSAFE_MODE_PHRASES = ModePhrase.START_LISTENING, ModePhrase.START_DICTATING
 
 
 class LooseWording:
-    def __init__(self, runner: Runner, repertoires: Repertoires) -> None:
-        self._runner, self._repertoires = runner, repertoires
+    def __init__(self, runner: Runner, chooser: GrammarChooser) -> None:
+        self._runner, self._chooser = runner, chooser
 
     def read(self, result: Result, said: Transcript, question: Question | None) -> Result:
         """The result as the policy leaves it, once it has seen the words themselves."""
-        repertoires = self._repertoires
-        listened_for = repertoires.listened_for(question)
-        if question and result.accepted and repertoires.is_dictating:
+        chooser = self._chooser
+        listened_for = chooser.listened_for(question)
+        if question and result.accepted and chooser.is_dictating:
             if question.free_text or not result.commands[0].grammar:
                 return result
             return policy.decide_answer_amid_dictation(result, said, listened_for, self)
@@ -44,22 +44,22 @@ class LooseWording:
             if result.accepted or question.exclusive:
                 return result
         elif path_for(listened_for) is DICTATION:
-            named = repertoires.commands(needs_name=True)
+            named = chooser.commands(needs_name=True)
             return policy.decide_named_amid_dictation(result, said, named)
         if not result.addressed:
             return result
-        return policy.decide_request(result, said, repertoires.commands(), self)
+        return policy.decide_request(result, said, chooser.commands(), self)
 
     def apology(self, text: str) -> str:
-        text = policy.without_name(text, self._repertoires.name)
-        if not (nearest := nearest_commands(self._repertoires.commands().grammars, text, 1, 0.5)):
+        text = policy.without_name(text, self._chooser.name)
+        if not (nearest := nearest_commands(self._chooser.commands().grammars, text, 1, 0.5)):
             return "I can't do that. Say 'what can I say' for what I can."
         return f"I can't do that. The nearest is '{nearest[0].sentence}'."
 
     def remember(self, text: str, commands: Sequence[Command]) -> None:
         """The user has confirmed what the text means. Free text is never stored."""
         if not any(command.has_free_text for command in commands):
-            key = _key(policy.without_name(text, self._repertoires.name))
+            key = _key(policy.without_name(text, self._chooser.name))
             with self._runner.store(_STORE).edit() as data:
                 known = [*data.get(_STORE, {}).items()][1 - _MAX_WORDINGS :]
                 sentence = " and ".join(command.text for command in commands)
@@ -67,12 +67,12 @@ class LooseWording:
 
     # What the policy asks
 
-    def confirmed_meaning(self, text: str, repertoire: Repertoire) -> list[Command]:
+    def confirmed_meaning(self, text: str, active_grammars: ActiveGrammars) -> list[Command]:
         try:
             sentence = self._runner.store(_STORE).get(_STORE, {}).get(_key(text))
         except (HarkenError, AttributeError):  # Its skill reports a file that cannot be read.
             return []
-        return understand(repertoire, sentence) if isinstance(sentence, str) else []
+        return understand(active_grammars, sentence) if isinstance(sentence, str) else []
 
     def is_safe(self, command: Command) -> bool:
         catalogue = self._runner.catalogue

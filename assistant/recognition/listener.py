@@ -41,7 +41,7 @@ class Partial:
 
 
 class Listener:
-    """The recogniser's repertoire may be changed at any yield, and holds from there on.
+    """The active grammars may be changed at any yield, and hold from there on.
 
     With `on_ready`, listening never waits for the judges: `on_ready` is called from another
     thread when `poll` may have something to give. Without it, as for a file, `push` waits.
@@ -127,7 +127,7 @@ class Listener:
         return max(held, given.samples, key=len) if given and is_given else held
 
     def overtake(self) -> None:
-        """A key or typed text has changed the mode. Call it before changing the repertoire."""
+        """A key or typed text has changed the mode. Call it before changing the grammars."""
         self.end_phrase()
         self.queue.overtake()
 
@@ -176,7 +176,11 @@ class Listener:
     def _skip_if_overheard(self, segment: Segment) -> None:
         """While asleep, talk that did not begin with the name is skipped until it pauses."""
         recognizer, first_pass = self._recognizer, segment.first_pass
-        if segment.may_skip and recognizer.repertoire.needs_name and first_pass.so_far().is_talk:
+        if (
+            segment.may_skip
+            and recognizer.active_grammars.needs_name
+            and first_pass.so_far().is_talk
+        ):
             segment.may_skip = False
             segment.skipped = not recognizer.openings(first_pass.scores, first_pass.loop).name
 

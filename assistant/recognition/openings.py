@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.lists import FREE_TEXT, Symbol
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.word_graph import WordGraph
 from assistant.speech.search.decoder import Decoder
 from assistant.speech.search.graph import GraphCompiler, SearchGraph, Words
@@ -38,9 +38,9 @@ class Openings:
 
 class OpeningSpotter:
     def __init__(
-        self, repertoire: Repertoire, compiler: GraphCompiler, *, spots_text: bool
+        self, active_grammars: ActiveGrammars, compiler: GraphCompiler, *, spots_text: bool
     ) -> None:
-        graphs = _name_graph(repertoire), _text_graph(repertoire) if spots_text else None
+        graphs = _name_graph(active_grammars), _text_graph(active_grammars) if spots_text else None
         self._name, self._text = (SearchGraph(g, compiler) if g else None for g in graphs)
 
     def spot(self, scores: Floats, loop: PhoneLoop, least_lead: float) -> Openings:
@@ -71,14 +71,16 @@ def _spot(graph: SearchGraph, scores: Floats, trigram: Floats, onset: int) -> Op
     return replace(best, is_short=phones <= _MOST_SHORT_PHONES)
 
 
-def _name_graph(repertoire: Repertoire) -> WordGraph | None:
-    return _up_to(repertoire.graph, {len(repertoire.name)}) if repertoire.name else None
+def _name_graph(active_grammars: ActiveGrammars) -> WordGraph | None:
+    return (
+        _up_to(active_grammars.graph, {len(active_grammars.name)}) if active_grammars.name else None
+    )
 
 
-def _text_graph(repertoire: Repertoire) -> WordGraph | None:
-    if not repertoire.has_free_text:
+def _text_graph(active_grammars: ActiveGrammars) -> WordGraph | None:
+    if not active_grammars.has_free_text:
         return None
-    graph = repertoire.graph
+    graph = active_grammars.graph
     return _up_to(graph, {state for state, arcs in enumerate(graph.arcs) if FREE_TEXT in arcs})
 
 

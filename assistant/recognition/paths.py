@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.recognition.first_pass import PartialHypothesis
 from assistant.recognition.openings import Openings
 from assistant.recognition.policy.acceptance import AcceptancePolicy
@@ -115,9 +115,9 @@ class _DictationPath(SpeechPath):
 COMMANDS, DICTATION = _CommandPath(), _DictationPath()
 
 
-def path_for(repertoire: Repertoire) -> SpeechPath:
+def path_for(active_grammars: ActiveGrammars) -> SpeechPath:
     """Where free text may come first, any speech is a sentence, and so it is dictation."""
-    return DICTATION if repertoire.may_begin_with_text else COMMANDS
+    return DICTATION if active_grammars.may_begin_with_text else COMMANDS
 
 
 def _spoken(transcript: Transcript | None) -> Transcript | None:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.lists import Symbol
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.typed import sentence_in
 from assistant.language.grammar.word_graph import WordGraph
 from assistant.recognition.policy.verdict import NBest
@@ -19,12 +19,12 @@ _MAX_BLENDS = 6
 
 
 def proposals_from(
-    transcript: Transcript | None, best: Words, repertoire: Repertoire
+    transcript: Transcript | None, best: Words, active_grammars: ActiveGrammars
 ) -> list[Words]:
     """Sentences of the grammar that the transcript suggests, and the first pass may have missed."""
-    if not (transcript and (words := sentence_in(transcript.text, repertoire))):
+    if not (transcript and (words := sentence_in(transcript.text, active_grammars))):
         return []
-    return list(dict.fromkeys([words, *filter(repertoire.interpret, _blends(best, words))]))
+    return list(dict.fromkeys([words, *filter(active_grammars.interpret, _blends(best, words))]))
 
 
 def with_proposals(

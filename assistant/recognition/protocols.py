@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition.openings import Openings
 from assistant.recognition.policy.verdict import Opinion
@@ -26,7 +26,7 @@ class JudgeRequest:
     sentences: tuple[Words, ...]  # the N best, the best first; empty if no sentence fitted
     nats_behind: tuple[float, ...]  # how far each is behind the best
     taught_words: frozenset[str]  # words in them whose spelling may say nothing of their sound
-    repertoire: Repertoire  # the active grammars
+    active_grammars: ActiveGrammars  # the active grammars
     own_result: Result  # what Harken would answer alone
     invited: bool
     openings: Openings  # whether it began with the name, or with the words before free text
@@ -80,4 +80,4 @@ class ContextKeeper(Protocol):
 class Witness(Protocol):
     """A scorer that can vouch for a command's words, so that they need no confirming."""
 
-    def agrees(self, samples: Floats, words: Words, repertoire: Repertoire) -> bool: ...
+    def agrees(self, samples: Floats, words: Words, active_grammars: ActiveGrammars) -> bool: ...

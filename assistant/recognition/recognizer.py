@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assistant.audio.files import from_array, stream_file
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition import near_voice, spelling
 from assistant.recognition.bundle import ModelBundle
@@ -58,7 +58,7 @@ class Recognizer:
 
     def __init__(
         self,
-        grammar: Grammar | Repertoire | Path | str,
+        grammar: Grammar | ActiveGrammars | Path | str,
         *,
         rescore: bool = True,
         caution: float = DEFAULT_CAUTION,
@@ -69,7 +69,9 @@ class Recognizer:
     ) -> None:
         if isinstance(grammar, Path | str):
             grammar = Grammar.load(grammar)
-        self.repertoire = grammar if isinstance(grammar, Repertoire) else Repertoire((grammar,))
+        self.active_grammars = (
+            grammar if isinstance(grammar, ActiveGrammars) else ActiveGrammars((grammar,))
+        )
         self.caution, self.judges = caution, judges
         self.models = models or ModelBundle.load()
         self.fallback = fallback or BackendFallback()
@@ -82,7 +84,7 @@ class Recognizer:
 
     @property
     def path(self) -> SpeechPath:
-        return path_for(self.repertoire)
+        return path_for(self.active_grammars)
 
     # The pipeline
 
@@ -114,10 +116,10 @@ class Recognizer:
         sounds = first_pass.graph.compiler.sounds
         candidates = self.fallback.attempt(partial(self.rescorer.rank, evidence, sentences, sounds))
         loop = first_pass.if_ended_now().loop
-        openings = self.openings(evidence.scores, loop, context.repertoire)
+        openings = self.openings(evidence.scores, loop, context.active_grammars)
         verdict = self._decide(NBest(evidence, sentences, candidates, openings), context)
         if self.policy.is_worth_judging(verdict.result) and (
-            respelled := spelling.respellings(verdict.ranked, context.repertoire)
+            respelled := spelling.respellings(verdict.ranked, context.active_grammars)
         ):
             n_best = with_proposals(verdict.n_best, respelled, self.compiler, self.rescorer)
             return self._decide(n_best, context)
@@ -141,7 +143,7 @@ class Recognizer:
     def _decide(
         self, n_best: NBest, context: UtteranceContext, judged: Judgement = NO_JUDGEMENT
     ) -> Verdict:
-        return path_for(context.repertoire).decide(self.policy, n_best, context, judged)
+        return path_for(context.active_grammars).decide(self.policy, n_best, context, judged)
 
     def near_voice_result(self, segment: Segment, invited: bool) -> Verdict | None:
         """The command of a near voice, heard without the talk around it, if it may be accepted."""
@@ -169,10 +171,10 @@ class Recognizer:
         return verdict
 
     def openings(
-        self, scores: Floats, loop: PhoneLoop, repertoire: Repertoire | None = None
+        self, scores: Floats, loop: PhoneLoop, active_grammars: ActiveGrammars | None = None
     ) -> Openings:
-        repertoire = repertoire or self.repertoire
-        spotter = self._spotter(repertoire, repertoire.list_versions)
+        active_grammars = active_grammars or self.active_grammars
+        spotter = self._spotter(active_grammars, active_grammars.list_versions)
         return spotter.spot(scores, loop, self.policy.numbers.opening_lead_nats)
 
     def context_of(
@@ -180,7 +182,7 @@ class Recognizer:
     ) -> UtteranceContext:
         """The context of the whole segment, or of the frames that are `cut_out` of it."""
         return UtteranceContext(
-            self.repertoire,
+            self.active_grammars,
             self.caution,
             segment.start + (cut_out.start * FRAME_SECONDS if cut_out else 0.0),
             invited,
@@ -195,24 +197,24 @@ class Recognizer:
         front_end = FrontEnd(self.model.reference, self.models.gate, self.warp, self.fallback)
         return Segmenter(AudioStream(front_end), self.new_first_pass, self.graph)
 
-    def new_first_pass(self, repertoire: Repertoire | None = None) -> FirstPass:
-        return FirstPass(self.model, self.graph(repertoire), self.fallback)
+    def new_first_pass(self, active_grammars: ActiveGrammars | None = None) -> FirstPass:
+        return FirstPass(self.model, self.graph(active_grammars), self.fallback)
 
-    def graph(self, repertoire: Repertoire | None = None) -> SearchGraph:
-        repertoire = repertoire or self.repertoire
-        return self._compile(repertoire, repertoire.list_versions)
+    def graph(self, active_grammars: ActiveGrammars | None = None) -> SearchGraph:
+        active_grammars = active_grammars or self.active_grammars
+        return self._compile(active_grammars, active_grammars.list_versions)
 
     def use_lexicon(self, lexicon: Lexicon) -> None:
         self.compiler = compiler = GraphCompiler(lexicon)
 
         @lru_cache(maxsize=8)
-        def compile_graph(repertoire: Repertoire, _list_versions: object) -> SearchGraph:
-            return SearchGraph(repertoire.graph, compiler)
+        def compile_graph(active_grammars: ActiveGrammars, _list_versions: object) -> SearchGraph:
+            return SearchGraph(active_grammars.graph, compiler)
 
         @lru_cache(maxsize=8)
-        def spotter(repertoire: Repertoire, _list_versions: object) -> OpeningSpotter:
-            spots_text = path_for(repertoire).spots_text_openings
-            return OpeningSpotter(repertoire, compiler, spots_text=spots_text)
+        def spotter(active_grammars: ActiveGrammars, _list_versions: object) -> OpeningSpotter:
+            spots_text = path_for(active_grammars).spots_text_openings
+            return OpeningSpotter(active_grammars, compiler, spots_text=spots_text)
 
         self._compile, self._spotter = compile_graph, spotter
 

@@ -113,7 +113,7 @@ class ResultQueue:
             )
 
     def overtake(self) -> None:
-        """All that waits is heard under the repertoire that it has now, whatever comes next."""
+        """All that waits is heard under the grammars that it has now, whatever comes next."""
         for utterance in self._in_turn:
             utterance.overtaken = True
 
@@ -157,7 +157,7 @@ class ResultQueue:
     def _begin_turn(self, utterance: WaitingUtterance) -> None:
         if not utterance.verdict:
             assert utterance.context and utterance.features is not None
-            first_pass = self._recognizer.new_first_pass(utterance.context.repertoire)
+            first_pass = self._recognizer.new_first_pass(utterance.context.active_grammars)
             first_pass.push(utterance.features)
             utterance.use(self._recognizer.rescore(first_pass, utterance.context))
         is_late = utterance.waited_seconds > LONGEST_COMMAND_WAIT_SECONDS
@@ -177,9 +177,14 @@ class ResultQueue:
             first.let_go()
 
     def _hear_as_now(self, utterance: WaitingUtterance) -> None:
-        repertoire, context = self._recognizer.repertoire, utterance.context
-        if context and (context.repertoire, context.invited) != (repertoire, self.invited):
-            utterance.hear_under(replace(context, repertoire=repertoire, invited=self.invited))
+        active_grammars, context = self._recognizer.active_grammars, utterance.context
+        if context and (context.active_grammars, context.invited) != (
+            active_grammars,
+            self.invited,
+        ):
+            utterance.hear_under(
+                replace(context, active_grammars=active_grammars, invited=self.invited)
+            )
 
     # Mode phrases
 
@@ -260,11 +265,11 @@ class ResultQueue:
         utterance.let_go()
         if result.reason is Reason.NO_SPEECH:
             return
-        self.given, before = utterance, self._recognizer.repertoire
+        self.given, before = utterance, self._recognizer.active_grammars
         yield result
         self.given = None
-        is_its_doing = utterance.context and utterance.context.repertoire == before
-        if utterance.overtaken or not is_its_doing or self._recognizer.repertoire == before:
+        is_its_doing = utterance.context and utterance.context.active_grammars == before
+        if utterance.overtaken or not is_its_doing or self._recognizer.active_grammars == before:
             return
         later = [u for u in self._in_turn if u.own_result.end > result.end and not u.overtaken]
         # The name asks for attention to one utterance. Dictation goes on after that one.

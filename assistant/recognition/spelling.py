@@ -5,7 +5,7 @@ from functools import cache
 from itertools import groupby, islice
 from string import ascii_lowercase
 
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.lexicon import dictionary
 from assistant.speech.search.graph import Words
 
@@ -19,7 +19,7 @@ def spells_a_word(words: Words) -> bool:
     return run is not None and bool(dictionary.look_up("".join(words[run])))
 
 
-def respellings(sentences: Sequence[Words], repertoire: Repertoire) -> list[Words]:
+def respellings(sentences: Sequence[Words], active_grammars: ActiveGrammars) -> list[Words]:
     """Sentences of the grammar like the best ones, whose letters spell a dictionary word."""
     changes: dict[Words, int] = {}
     for words in sentences[:_SENTENCES_VARIED]:
@@ -28,7 +28,7 @@ def respellings(sentences: Sequence[Words], repertoire: Repertoire) -> list[Word
                 sentence = (*words[: run.start], *word, *words[run.stop :])
                 changes[sentence] = min(count, changes.get(sentence, count))
     fewest_first = sorted(changes, key=changes.__getitem__)
-    return list(islice(filter(repertoire.interpret, fewest_first), _MOST_PROPOSALS))
+    return list(islice(filter(active_grammars.interpret, fewest_first), _MOST_PROPOSALS))
 
 
 def _letter_run(words: Words) -> slice | None:

@@ -41,7 +41,7 @@ class WaitingUtterance:
 
     @property
     def is_dictated(self) -> bool:
-        return self.context is not None and path_for(self.context.repertoire) is DICTATION
+        return self.context is not None and path_for(self.context.active_grammars) is DICTATION
 
     @property
     def sound_seconds(self) -> Seconds:
@@ -53,7 +53,7 @@ class WaitingUtterance:
 
     def use(self, verdict: Verdict) -> None:
         self.verdict, self.context, self.own_result = verdict, verdict.context, verdict.result
-        self.wants_text = path_for(verdict.context.repertoire).wants_text(verdict)
+        self.wants_text = path_for(verdict.context.active_grammars).wants_text(verdict)
 
     def hear_under(self, context: UtteranceContext) -> None:
         self.let_go()

@@ -1,7 +1,7 @@
 """Speech that waits for its transcript: which commands may pass it, and what the user is told."""
 
+from assistant.language.grammar.active import WAKE
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.repertoire import WAKE
 from assistant.recognition import result_queue
 from assistant.recognition.result_queue import Precedence
 from assistant.recognition.results import Reason, Result

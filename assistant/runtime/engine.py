@@ -327,7 +327,7 @@ class Engine:
                 self._runner.claim_keys(request.chords)
             case requests.ListPhrases():
                 version = self._publish_status().phrases_version
-                grammars = self._conversation.repertoire().grammars
+                grammars = self._conversation.active_grammars().grammars
                 lookups.list_phrases(request, grammars, version, self.send)
             case requests.ListWords() | requests.ExportWords() | requests.ImportWords():
                 lexicon = self._runner.catalogue.lexicon
@@ -354,11 +354,16 @@ class Engine:
 
     def _publish_status(self) -> Status:
         """Tell the listener what to listen for, and the views what has changed."""
-        repertoire, question = self._conversation.repertoire(), self._conversation.question
+        active_grammars, question = (
+            self._conversation.active_grammars(),
+            self._conversation.question,
+        )
         attention, focus = self._attention, self._runner.focus
         invited = attention.attentive and not question
-        self._listening.listen_for(repertoire, invited, patient=bool(question and question.patient))
-        phrases = repertoire.grammars, repertoire.list_versions
+        self._listening.listen_for(
+            active_grammars, invited, patient=bool(question and question.patient)
+        )
+        phrases = active_grammars.grammars, active_grammars.list_versions
         version = self._status.phrases_version if self._status else 0
         status = Status(
             attention.mode,

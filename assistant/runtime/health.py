@@ -15,7 +15,7 @@ from assistant.pretrained.cache import install_offer, voice_runtime_error
 from assistant.pretrained.choice import choose_voice, choose_whisper
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition.recognizer import Recognizer
-from assistant.runtime.offline import whole_repertoire
+from assistant.runtime.offline import all_grammars
 from assistant.speaker.profiles.settings import load_settings
 from assistant.support.errors import AudioError, HarkenError
 from assistant.support.paths import user_folder
@@ -91,7 +91,7 @@ def windows() -> str:
 
 def files() -> str:
     problems: list[str] = []
-    whole_repertoire(problems.append)
+    all_grammars(problems.append)
     folder = user_folder()
     nearest = next(path for path in (folder, *folder.parents) if path.exists())
     if not (nearest.is_dir() and os.access(nearest, os.W_OK)):

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.listener import Listener, Onset, Partial
@@ -81,10 +81,10 @@ class Listening:
     def has_heard_sound(self) -> bool:
         return self.loaded and self.listener.frames is not None
 
-    def load(self, repertoire: Repertoire) -> None:
+    def load(self, active_grammars: ActiveGrammars) -> None:
         self._judges_chosen_by = None  # An earlier recogniser's judges end with it.
         self._recognizer = Recognizer(
-            repertoire,
+            active_grammars,
             rescore=self._options.rescore,
             models=self._models,
             fallback=self._fallback,
@@ -131,10 +131,10 @@ class Listening:
         if self.loaded:
             self.listener.overtake()
 
-    def listen_for(self, repertoire: Repertoire, invited: bool, patient: bool) -> None:
+    def listen_for(self, active_grammars: ActiveGrammars, invited: bool, patient: bool) -> None:
         if self.loaded:
             self.listener.invited, self.listener.patient = invited, patient
-            self.recognizer.repertoire = repertoire
+            self.recognizer.active_grammars = active_grammars
 
     def push(self, samples: Floats, last: bool) -> Iterator[Onset | Partial | Result]:
         """The clock stands at each event's place in the audio while the event is handled."""

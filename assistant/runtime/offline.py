@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.words import split_words
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.recognizer import Recognizer
@@ -47,32 +47,38 @@ def load_catalogue(report: Callable[[str], None], profile: str = DEFAULT_PROFILE
     return catalogue
 
 
-def whole_repertoire(report: Callable[[str], None], profile: str = DEFAULT_PROFILE) -> Repertoire:
+def all_grammars(report: Callable[[str], None], profile: str = DEFAULT_PROFILE) -> ActiveGrammars:
     """Every application's grammar at once."""
     settings, warnings = load_settings()
     for warning in warnings:
         report(warning)
     grammars = load_catalogue(report, profile).active(None)
-    return Repertoire(grammars, chained=True, name=split_words(settings.name))
+    return ActiveGrammars(grammars, chained=True, name=split_words(settings.name))
 
 
 def file_recognizer(
     path: Path | None, profile: str, report: Callable[[str], None], rescore: bool, light: bool
 ) -> Recognizer:
-    repertoire = Repertoire((Grammar.load(path),)) if path else whole_repertoire(report, profile)
+    active_grammars = (
+        ActiveGrammars((Grammar.load(path),)) if path else all_grammars(report, profile)
+    )
     settings, models = load_settings()[0], ModelBundle.load(report)
     loaded = load_judges(settings, models, report) if rescore and not light else LoadedJudges()
     for problem in loaded.problems:
         report(problem)
     recognizer = Recognizer(
-        repertoire, rescore=rescore, caution=settings.caution, models=models, judges=loaded.judges
+        active_grammars,
+        rescore=rescore,
+        caution=settings.caution,
+        models=models,
+        judges=loaded.judges,
     )
     lexicon, own = recognizer.compiler.lexicon, Profile(profile, report)
     voice = load_voice(own, lexicon, models=recognizer.models)
     voice.apply(recognizer, lexicon)
     if path:
         words = own.read().words
-        repertoire.grammars[0].check_words(lexicon, voice.sounds)
-        for name, live in repertoire.grammars[0].lists.items():
+        active_grammars.grammars[0].check_words(lexicon, voice.sounds)
+        for name, live in active_grammars.grammars[0].lists.items():
             live.teach({w.spelling: w.value for w in words if (w.kind, w.list) == ("entry", name)})
     return recognizer

@@ -109,7 +109,7 @@ class ProfileSession:
             send(CheckEnded())
 
         judges, words = recognizer.judges, tuple(text.split())
-        if judges and (agreement := judges.agree(samples, words, recognizer.repertoire)):
+        if judges and (agreement := judges.agree(samples, words, recognizer.active_grammars)):
             self._open_checks += 1
             agreement.add_done_callback(follow)
 

@@ -3,8 +3,8 @@
 import copy
 from functools import cache
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.words import split_words
 from assistant.recognition.recognizer import Recognizer
@@ -20,14 +20,18 @@ _MISSES_BEFORE_HINT = 3
 
 
 @cache
-def _repertoire() -> Repertoire:
+def _active_grammars() -> ActiveGrammars:
     grammar = Grammar(f'start: "{" ".join(split_words(Settings.rescue_phrase))}" -> reset')
-    return Repertoire((grammar,), courteous=False)
+    return ActiveGrammars((grammar,), courteous=False)
 
 
 def _is_the_phrase(samples: Floats, main: Recognizer) -> bool:
     second = copy.copy(main)  # It shares the models and the user's voice.
-    second.repertoire, second.caution, second.judges = _repertoire(), _DEFAULTS.caution, None
+    second.active_grammars, second.caution, second.judges = (
+        _active_grammars(),
+        _DEFAULTS.caution,
+        None,
+    )
     return second.recognize(samples).accepted
 
 

@@ -11,8 +11,8 @@ from assistant.desktop.guard import LOCKED
 from assistant.desktop.held import ADVICE
 from assistant.desktop.looking import look
 from assistant.desktop.target import Target, name_of
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.typed import understand
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.core_turn import CoreTurn
@@ -49,10 +49,10 @@ async def _read(job: Job, text: str) -> list[Command]:
     _stop_if_unwanted(job)
     job.begin_step()
     target = _next_target(job)
-    repertoire = Repertoire(job.catalogue.active(context_of(job, target)), chained=True)
-    if not understand(repertoire, text):  # A step before it may have changed a live list.
+    active_grammars = ActiveGrammars(job.catalogue.active(context_of(job, target)), chained=True)
+    if not understand(active_grammars, text):  # A step before it may have changed a live list.
         await refresh_lists(job, target)
-    if not (commands := understand(repertoire, text)):
+    if not (commands := understand(active_grammars, text)):
         raise HarkenError(f"I cannot do '{text}' here and now.")
     return commands
 

@@ -10,9 +10,9 @@ from assistant.desktop.focus import Focus
 from assistant.desktop.guard import Guard, Stopped
 from assistant.desktop.looking import look
 from assistant.desktop.target import Target, name_of
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.typed import understand
 from assistant.skill_api.given_text import GIVEN_TEXT
 from assistant.skill_api.jobs import PATIENCE_SECONDS, HistoryEntry, Job
@@ -82,7 +82,7 @@ class Execution:
 
     def understand(self, text: str) -> list[Command]:
         grammars = self.job.catalogue.active(context_of(self.job, new_target(self.job)))
-        return understand(Repertoire(grammars, chained=True), text)
+        return understand(ActiveGrammars(grammars, chained=True), text)
 
     def editor(self, focus: Focus | None = None) -> Editor:
         return Editor(self.guard, self.job.services.clock.timestamp, focus)

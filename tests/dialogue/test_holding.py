@@ -56,7 +56,7 @@ class Editor(Chat):
         self.engine.settle()
 
     def prepare(self, text):
-        self.spoken_in_mode = {text: self.engine._conversation._repertoires.read_typed(text, None)}
+        self.spoken_in_mode = {text: self.engine._conversation._chooser.read_typed(text, None)}
 
 
 @pytest.fixture
@@ -157,7 +157,7 @@ def test_a_phrase_that_was_overtaken_is_typed_or_held(editor, stop, is_typed):
 def test_a_transcript_alone_confirms_nothing(editor):
     editor.say("start dictating", "computer close the window")
     conversation = editor.engine._conversation
-    yes = tuple(conversation.repertoire().interpret(["yeah"]))
+    yes = tuple(conversation.active_grammars().interpret(["yeah"]))
     for rank, is_closed in ((0, False), (1, True)):
         heard = Result(
             True, "yeah", yes, end=1.0, alternatives=(Alternative("yeah", yes, 1, rank),)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from assistant import Grammar, Recognizer, Result
 from assistant.audio.files import read_file
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.recognition.listener import Listener
 from assistant.speech.frontend.foreground import foreground
 
@@ -83,7 +83,7 @@ def test_the_far_voice_gives_no_command_just_after_the_near_one():
 def test_far_speech_is_not_taken_as_one_more_command_of_a_chain():
     far, near = (trimmed(speak("turn around", "rms")), trimmed(speak("go forward ten meters")))
     for db, acted in ((-3, "turn around go forward ten meters"), (-24, "go forward ten meters")):
-        listener = Listener(Recognizer(Repertoire((ROBOT,), chained=True)))
+        listener = Listener(Recognizer(ActiveGrammars((ROBOT,), chained=True)))
         listener.patient = True  # so that the pause does not part them
         events = listener.push(room(1.0, at(db, far), 0.5, at(0, near), 2.0), last=True)
         assert [e.text for e in events if isinstance(e, Result) and e.accepted] == [acted]

@@ -4,14 +4,14 @@ import pytest
 from helpers import room, speak
 
 from assistant import Grammar, Recognizer
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.recognition.spelling import respellings, spells_a_word
 
 SPELL = Grammar('%import spoken.letter\nstart: "spell" letter+ -> spell')
 
 
 def respelled(letters, grammar=SPELL):
-    sentences = respellings([("spell", *letters)], Repertoire((grammar,)))
+    sentences = respellings([("spell", *letters)], ActiveGrammars((grammar,)))
     return ["".join(words[1:]) for words in sentences]
 
 

@@ -108,8 +108,10 @@ def test_a_setting_that_does_not_exist_is_refused(editing):
 def test_written_drops_a_transcribers_own_marks_but_not_typed_ones(editing):
     chat = Chat()
     assert chat.say("show marks one, comma two") == "one,, two"
-    repertoire = chat.engine._conversation.commands()
-    (command,) = understand(repertoire, Transcript("Show marks one, comma, two.", is_spoken=True))
+    active_grammars = chat.engine._conversation.commands()
+    (command,) = understand(
+        active_grammars, Transcript("Show marks one, comma, two.", is_spoken=True)
+    )
     chat.engine.send(RunCommand(command))
     chat.engine.settle()
     assert chat.replies[-1] == "one, two"

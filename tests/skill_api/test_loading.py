@@ -107,8 +107,8 @@ def test_the_grammar_tools_name_borrowed_handlers(tmp_path):
 
 def test_listing_the_grammars_fills_their_lists_without_an_engine(monkeypatch):
     monkeypatch.delattr("assistant.runtime.engine.Engine.__init__")
-    repertoire = offline.whole_repertoire(pytest.fail)
-    assert repertoire.interpret(["open", "browser"])[0].slots == {"app": "Firefox"}
+    active_grammars = offline.all_grammars(pytest.fail)
+    assert active_grammars.interpret(["open", "browser"])[0].slots == {"app": "Firefox"}
 
 
 @pytest.mark.parametrize("block", ["import time; time.sleep(600)", "while True: pass"])

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.lists import FREE_TEXT, LiveList
 from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.notation import spoken_forms
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.word_graph import WordGraph
 from assistant.language.lexicon.words import split_words
 from assistant.text.transcript import TextSpan, Transcript
@@ -20,16 +20,18 @@ _ENDING = re.compile(r"[.,;:!?\u2026]*$")
 _QUOTED = re.compile(r'["\u201c]([^"\u201d]+)["\u201d]([.,;:!?]*)')
 
 
-def read_free_text(repertoire: Repertoire, text: Transcript) -> tuple[Words, list[Command]]:
+def read_free_text(
+    active_grammars: ActiveGrammars, text: Transcript
+) -> tuple[Words, list[Command]]:
     """The sentence and its commands, or two empty values.
 
     The reading in which the grammar's own words explain the most wins. No command is chained after
     free text, so "dictate copy and paste" is one command.
     """
-    if not repertoire.has_free_text:
+    if not active_grammars.has_free_text:
         return (), []
-    reading = _Reader(repertoire.graph, text).best(0, 0, False)
-    commands = repertoire.interpret(reading[1]) if reading else None
+    reading = _Reader(active_grammars.graph, text).best(0, 0, False)
+    commands = active_grammars.interpret(reading[1]) if reading else None
     return (reading[1], commands) if reading and commands else ((), [])
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.lists import FREE_TEXT
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.syntax import (
     START,
     TEXT_LIST,
@@ -67,7 +67,7 @@ def examples(grammar: Grammar) -> dict[str, str]:
 
 @lru_cache(maxsize=64)
 def _templates(grammar: Grammar, _list_versions: object) -> list[Template]:
-    writer, alone = _Writer(grammar), Repertoire((grammar,), courteous=False)
+    writer, alone = _Writer(grammar), ActiveGrammars((grammar,), courteous=False)
     quoted = (" ".join(words) for words in grammar.quoted_examples())
     found: dict[str, Template] = {}
     shown: set[object] = set()

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import dropwhile, islice
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.free_text import read_free_text
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.quantities import NUMBER_WORDS
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.templates import Template, templates
 from assistant.language.grammar.typed import typed_readings
 from assistant.language.lexicon.words import split_words
@@ -47,14 +47,16 @@ class Match:
         return " and ".join(command.text for command in self.commands)
 
 
-def loose_matches(repertoire: Repertoire, request: Transcript) -> list[Match]:
+def loose_matches(active_grammars: ActiveGrammars, request: Transcript) -> list[Match]:
     """The likeliest meaning of the text, with its rival if it has one."""
     text = request.text
-    whole = _matches(repertoire.grammars, text)
+    whole = _matches(active_grammars.grammars, text)
     if whole and whole[0].is_unambiguous:
         return whole
-    found = _with_free_text(repertoire, request) or _as_two_clauses(repertoire, text) or whole
-    return found or _after_a_remark(repertoire, text)
+    found = (
+        _with_free_text(active_grammars, request) or _as_two_clauses(active_grammars, text) or whole
+    )
+    return found or _after_a_remark(active_grammars, text)
 
 
 def nearest_commands(
@@ -140,25 +142,25 @@ def _plain(words: Words) -> Words:
     return tuple(word for word in plain if word != "timezone" or "time" not in plain)
 
 
-def _with_free_text(repertoire: Repertoire, request: Transcript) -> list[Match]:
+def _with_free_text(active_grammars: ActiveGrammars, request: Transcript) -> list[Match]:
     """A sentence with free text, after words that mean nothing: "I need you to search for ..."."""
     tokens = request.text.split()
     for at in range(1, len(tokens)):
         if not FILLERS.issuperset(split_words(tokens[at - 1])):
             break
         rest = request.part(" ".join(tokens[at:]))
-        if commands := read_free_text(repertoire, rest)[1]:
+        if commands := read_free_text(active_grammars, rest)[1]:
             return [Match(tuple(commands), 0.0, True)]
     return []
 
 
-def _as_two_clauses(repertoire: Repertoire, text: str) -> list[Match]:
+def _as_two_clauses(active_grammars: ActiveGrammars, text: str) -> list[Match]:
     """Two requests in one. Where both mean the same, the user has only said it twice."""
-    for found in _CLAUSE_BREAK.finditer(text) if repertoire.chained else ():
+    for found in _CLAUSE_BREAK.finditer(text) if active_grammars.chained else ():
         clauses = text[: found.start()], text[found.end() :]
         for pair, is_completed in ((_completed(*clauses), True), (clauses, False)):
-            first = _matches(repertoire.grammars, pair[0]) if pair else []
-            second = _matches(repertoire.grammars, pair[1]) if pair and len(first) == 1 else []
+            first = _matches(active_grammars.grammars, pair[0]) if pair else []
+            second = _matches(active_grammars.grammars, pair[1]) if pair and len(first) == 1 else []
             if len(second) != 1 or not first[0].is_unambiguous:
                 continue
             (a,), (b,) = first, second
@@ -185,12 +187,12 @@ def _is_value(word: str) -> bool:
     return is_number(word) or word in ("noon", "midnight")
 
 
-def _after_a_remark(repertoire: Repertoire, text: str) -> list[Match]:
+def _after_a_remark(active_grammars: ActiveGrammars, text: str) -> list[Match]:
     """The last clause, as in "I hate this song, skip the track". It is only ever suggested."""
     for found in _REMARK_BREAK.finditer(text):
         remark, matches = split_words(text[: found.start()]), []
         if remark and remark[-1] not in NEGATIONS and not any(map(is_number, remark)):
-            matches = _matches(repertoire.grammars, text[found.end() :])
+            matches = _matches(active_grammars.grammars, text[found.end() :])
         if len(matches) == 1 and matches[0].is_unambiguous and matches[0].has_key_word:
             return [replace(matches[0], is_unambiguous=False)]
     return []

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.recognition.judges.faults import Faults
 from assistant.recognition.paths import path_for
 from assistant.recognition.policy.numbers import PolicyNumbers
@@ -56,7 +56,7 @@ class Judges:
 
     def ask(self, request: JudgeRequest) -> Future[Judgement] | None:
         """Return at once, with None if the utterance is not worth their time."""
-        if request.repertoire.needs_name and not request.openings.name:
+        if request.active_grammars.needs_name and not request.openings.name:
             return None  # Talk that is overheard while asleep never reaches them.
         if len(request.samples) > LONGEST_SECONDS * SAMPLE_RATE or self._is_settled(request):
             return None
@@ -66,10 +66,16 @@ class Judges:
             return None
         return self._thread.submit(self._judge, request)
 
-    def agree(self, samples: Floats, words: Words, repertoire: Repertoire) -> Future[bool] | None:
+    def agree(
+        self, samples: Floats, words: Words, active_grammars: ActiveGrammars
+    ) -> Future[bool] | None:
         """Whether a scorer heard these very words, if there is one that can tell."""
         witness = next((each for each in self.scorers if isinstance(each, Witness)), None)
-        return self._thread.submit(witness.agrees, samples, words, repertoire) if witness else None
+        return (
+            self._thread.submit(witness.agrees, samples, words, active_grammars)
+            if witness
+            else None
+        )
 
     def words_so_far(self, samples: Callable[[], Floats], start: Seconds) -> str:
         """The draft of a transcriber that streams, or else nothing."""
@@ -139,7 +145,7 @@ class Judges:
             best = _best_sentence(request, opinions)
             if not needs_transcript and any(best in opinion.disputed for opinion in opinions):
                 judgement = self._transcribe(request)
-            found = proposals_from(judgement.transcript, best, request.repertoire)
+            found = proposals_from(judgement.transcript, best, request.active_grammars)
             if proposals := tuple(words for words in found if words not in request.sentences):
                 further = [self._score(scorer, request, proposals) for scorer, _ in scored]
                 opinions = [a.joined(b) if b else a for a, b in zip(opinions, further, strict=True)]
@@ -157,7 +163,7 @@ class Judges:
     def _transcribe(self, request: JudgeRequest) -> Judgement:
         if not (transcriber := self.transcriber):
             return Judgement()
-        transcribe = partial(path_for(request.repertoire).transcribe, transcriber, request)
+        transcribe = partial(path_for(request.active_grammars).transcribe, transcriber, request)
         done = self._attempt(lambda: Judgement(transcript=transcribe()))
         return done or Judgement(has_failed=True)
 

@@ -24,13 +24,13 @@ class PendingJudgement:
         self._timer: threading.Timer | None = None
         self._is_late = False  # The timer's thread sets it.
         candidates, context = verdict.n_best.candidates, verdict.context
-        path = path_for(context.repertoire)
+        path = path_for(context.active_grammars)
         request = JudgeRequest(
             samples,
             verdict.ranked,
             verdict.nats_behind,
             frozenset(c.sentence.tokens[at] for c in candidates for at in c.taught_places),
-            context.repertoire,
+            context.active_grammars,
             verdict.result,
             context.invited,
             verdict.n_best.openings,
@@ -52,7 +52,7 @@ class PendingJudgement:
         early, final = self._asked_about, verdict
         return (
             self._future is not None
-            and early.context.repertoire == final.context.repertoire
+            and early.context.active_grammars == final.context.active_grammars
             and (early.ranked[:1] == final.ranked[:1] or not final.result.accepted)
             and abs(early.result.start - final.result.start) < _SAME_SPEECH_SECONDS
             and abs(early.result.end - final.result.end) < _SAME_SPEECH_SECONDS

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.words import split_words
 from assistant.recognition.policy.free_text import decide_dictated_text, decide_text_after_opening
 from assistant.recognition.policy.measures import OwnMeasures
@@ -59,8 +59,10 @@ class AcceptancePolicy:
         verdict = self._decide_sentence(n_best, context, judgement)
         result = replace(verdict.result, close_calls=())
         if not result.accepted and result.reason is not Reason.NO_SPEECH:
-            repertoire = context.repertoire
-            result = decide_dictated_text(result, judgement.transcript, repertoire, self.numbers)
+            active_grammars = context.active_grammars
+            result = decide_dictated_text(
+                result, judgement.transcript, active_grammars, self.numbers
+            )
         return replace(verdict, result=result)
 
     def measure(
@@ -120,7 +122,7 @@ class AcceptancePolicy:
             return Verdict(replace(result, reason=Reason.NO_SPEECH), n_best, context)
         if ranked:
             terms = self._terms(n_best.evidence, ranked[0], context, judgement.opinions)
-            meanings = _meanings(ranked, n_best.first_pass, _total(terms), context.repertoire)
+            meanings = _meanings(ranked, n_best.first_pass, _total(terms), context.active_grammars)
             result = self._apply_caution(replace(result, terms=terms), meanings, context)
         behind = tuple(ranked[0].score - candidate.score for candidate in ranked)
         return Verdict(result, n_best, context, tuple(c.sentence.words for c in ranked), behind)
@@ -154,7 +156,7 @@ class AcceptancePolicy:
         terms += [term for opinion in judged for term in opinion.terms[best.sentence.words]]
         terms.append(self._taught_term(best, checks, _total(terms)))
         if best.part_scores and _total(terms) > numbers.hopeless_nats:
-            terms.append(self._chain_term(best, checks, context.repertoire, _total(terms)))
+            terms.append(self._chain_term(best, checks, context.active_grammars, _total(terms)))
         terms.append(self._talk_term(context.recent_talk, context.cut_out))
         return tuple(term for term in terms if term.log_odds)
 
@@ -178,13 +180,13 @@ class AcceptancePolicy:
         return Term("like your recordings of the word", nats)
 
     def _chain_term(
-        self, best: Candidate, checks: StretchChecks, repertoire: Repertoire, odds: float
+        self, best: Candidate, checks: StretchChecks, active_grammars: ActiveGrammars, odds: float
     ) -> Term:
         """Cap a chain's `odds` by those of its weakest command.
 
         Otherwise a clear command would carry a stray word with it: "please" as "paste".
         """
-        commands, weakest = repertoire.interpret(best.sentence.words) or [], odds
+        commands, weakest = active_grammars.interpret(best.sentence.words) or [], odds
         for places in checks.places_of(commands) if len(commands) > 1 else ():
             taught = (match for match in best.taught if match.places.start in places)
             weakest = min(weakest, checks.own_odds(places) + self._taught_nats(taught))
@@ -224,7 +226,9 @@ class AcceptancePolicy:
 
 def _is_named(n_best: NBest, heard: str | None, context: UtteranceContext) -> bool:
     """Whether the first pass heard the name, and any transcript begins with it too."""
-    is_in_transcript = not heard or context.repertoire.after_name(split_words(heard)) is not None
+    is_in_transcript = (
+        not heard or context.active_grammars.after_name(split_words(heard)) is not None
+    )
     return n_best.openings.name is not None and is_in_transcript
 
 
@@ -236,7 +240,7 @@ def _meanings(
     ranked: Sequence[Candidate],
     first_pass: Sequence[Sentence],
     log_odds: float,
-    repertoire: Repertoire,
+    active_grammars: ActiveGrammars,
 ) -> tuple[Alternative, ...]:
     """Share out the probability that any sentence was said. Wordings of one meaning pool theirs."""
     shares = np.exp([candidate.score - ranked[0].score for candidate in ranked])
@@ -244,7 +248,7 @@ def _meanings(
     meanings: list[tuple[Sentence, list[Command]]] = []
     totals: list[float] = []
     for candidate, share in zip(ranked, shares.tolist(), strict=True):
-        if not (commands := repertoire.interpret(candidate.sentence.words)):
+        if not (commands := active_grammars.interpret(candidate.sentence.words)):
             continue
         known = [meaning for _, meaning in meanings]
         if commands in known:

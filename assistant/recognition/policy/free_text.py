@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.free_text import read_free_text
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.typed import sentence_in
 from assistant.recognition.policy.numbers import PolicyNumbers
 from assistant.recognition.policy.verdict import Verdict
@@ -20,15 +20,18 @@ _TRANSCRIBED = "it was written down"
 
 
 def decide_dictated_text(
-    result: Result, transcript: Transcript | None, repertoire: Repertoire, numbers: PolicyNumbers
+    result: Result,
+    transcript: Transcript | None,
+    active_grammars: ActiveGrammars,
+    numbers: PolicyNumbers,
 ) -> Result:
     """The transcript decides alone, whatever the caution: a refusal would lose the user's words."""
     if not transcript:
         return replace(result, reason=Reason.NO_TRANSCRIPT)
-    if words := sentence_in(transcript.text, repertoire):
-        commands = repertoire.interpret(words) or []
+    if words := sentence_in(transcript.text, active_grammars):
+        commands = active_grammars.interpret(words) or []
     else:
-        words, commands = read_free_text(repertoire, transcript)
+        words, commands = read_free_text(active_grammars, transcript)
     terms = [Term(_TRANSCRIBED, numbers.transcript_nats)]
     return _accepted(result, words, commands, terms) if commands else result
 
@@ -41,14 +44,16 @@ def decide_text_after_opening(
     The first pass must have heard the same opening, or talk would pass for "find ..." whenever the
     transcriber slipped. `terms` are about the whole utterance.
     """
-    refusal, repertoire = verdict.result, verdict.context.repertoire
+    refusal, active_grammars = verdict.result, verdict.context.active_grammars
     opening = verdict.n_best.openings.text
     is_sure = opening and opening.lead > numbers.sure_opening_nats
     if not transcript:
         is_wanted = is_sure and not refusal.close_calls
         return replace(refusal, reason=Reason.NO_TRANSCRIPT) if is_wanted else refusal
-    words, commands = read_free_text(repertoire, transcript)
-    if not commands or sentence_in(transcript.text, repertoire):  # A plain one has been refused.
+    words, commands = read_free_text(active_grammars, transcript)
+    if not commands or sentence_in(
+        transcript.text, active_grammars
+    ):  # A plain one has been refused.
         return refusal
     if opening and opening.is_short and not (is_sure or refusal.addressed):
         opening = None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.recognition.openings import Openings
 from assistant.recognition.results import Result, Term
 from assistant.speech.frontend.surroundings import RecentTalk
@@ -22,7 +22,7 @@ DEFAULT_CAUTION = 0.5
 class UtteranceContext:
     """What is known of an utterance apart from its own sound."""
 
-    repertoire: Repertoire
+    active_grammars: ActiveGrammars
     caution: float
     start: Seconds  # the time of its first frame
     invited: bool  # it is a file, or follows the name or the key to talk

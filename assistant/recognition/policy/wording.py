@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.free_text import read_free_text
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.syntax import ANSWER
 from assistant.language.grammar.typed import interpret_typed, understand, why_not
 from assistant.language.lexicon.words import split_words
@@ -33,22 +33,22 @@ class Knowledge(Protocol):
 
     def text_kind(self, command: Command) -> TextKind | None: ...
 
-    def confirmed_meaning(self, text: str, repertoire: Repertoire) -> list[Command]: ...
+    def confirmed_meaning(self, text: str, active_grammars: ActiveGrammars) -> list[Command]: ...
 
 
-def decide_typed(text: str, repertoire: Repertoire, *, is_answer: bool = False) -> Result:
+def decide_typed(text: str, active_grammars: ActiveGrammars, *, is_answer: bool = False) -> Result:
     """Typed text that is a sentence leaves no doubt."""
-    words, commands = interpret_typed(repertoire, text)
+    words, commands = interpret_typed(active_grammars, text)
     if not commands:
-        words, commands = read_free_text(repertoire, Transcript(text))
+        words, commands = read_free_text(active_grammars, Transcript(text))
     if commands:
         return Result(True, " ".join(words), tuple(commands), 1.0, addressed=True)
     words = split_words(text)
-    reason = Reason.NOT_AN_ANSWER if is_answer else why_not(repertoire, words)
+    reason = Reason.NOT_AN_ANSWER if is_answer else why_not(active_grammars, words)
     return Result(False, " ".join(words), reason=reason, addressed=True)
 
 
-def decide_typed_freely(text: str, exceptions: Repertoire, question_source: str) -> Result:
+def decide_typed_freely(text: str, exceptions: ActiveGrammars, question_source: str) -> Result:
     """Any typed words answer a question that takes free text, unless they are an exception."""
     result = decide_typed(text, exceptions, is_answer=True)
     if result.accepted or not result.text:
@@ -58,19 +58,19 @@ def decide_typed_freely(text: str, exceptions: Repertoire, question_source: str)
 
 
 def decide_request(
-    result: Result, said: Transcript, repertoire: Repertoire, known: Knowledge
+    result: Result, said: Transcript, active_grammars: ActiveGrammars, known: Knowledge
 ) -> Result:
     """Accept the command that the words mean, or offer it, or leave the result as it is.
 
     A result with free text gives way to a plain command, as "delete all of my alarms" does.
     """
-    said = said.part(without_name(said.text, repertoire.name))
-    if confirmed := known.confirmed_meaning(said.text, repertoire):
+    said = said.part(without_name(said.text, active_grammars.name))
+    if confirmed := known.confirmed_meaning(said.text, active_grammars):
         return _accepted(result, confirmed, 1.0)
     if result.accepted and known.text_kind(result.commands[0]) is TextKind.TOPIC:
-        is_topic = nearest_commands(repertoire.grammars, _free_text(result.commands[0]), 1)
+        is_topic = nearest_commands(active_grammars.grammars, _free_text(result.commands[0]), 1)
         return result if is_topic else result.refused(Reason.NOT_A_COMMAND)
-    matches = loose_matches(repertoire, said)
+    matches = loose_matches(active_grammars, said)
     if result.accepted and not (matches and _outweighs(matches[0], result.commands[0], known)):
         if not any(_is_unlikely_on_screen(command, known) for command in result.commands):
             return result
@@ -86,28 +86,28 @@ def decide_request(
     return replace(offer, close_calls=readings)
 
 
-def decide_answer(result: Result, said: Transcript, repertoire: Repertoire) -> Result:
-    """The question's grammar comes first in the repertoire. An unclear answer is never offered."""
-    answers = replace(repertoire, grammars=repertoire.grammars[:1])
-    matches = loose_matches(answers, said.part(without_name(said.text, repertoire.name)))
+def decide_answer(result: Result, said: Transcript, active_grammars: ActiveGrammars) -> Result:
+    """The question's grammar is the first that is active. An unclear answer is never offered."""
+    answers = replace(active_grammars, grammars=active_grammars.grammars[:1])
+    matches = loose_matches(answers, said.part(without_name(said.text, active_grammars.name)))
     if matches and matches[0].is_unambiguous and matches[0].has_key_word:
         return _accepted(result, matches[0].commands, _SURE)
     return result
 
 
 def decide_answer_amid_dictation(
-    result: Result, said: Transcript, repertoire: Repertoire, known: Knowledge
+    result: Result, said: Transcript, active_grammars: ActiveGrammars, known: Knowledge
 ) -> Result:
     """A transcriber may write "yeah" for a cough, so its word alone answers no question."""
     is_short = len(split_words(said.text)) <= _LONGEST_ANSWER_WORDS
     if is_short and known.text_kind(result.commands[0]) is TextKind.DICTATION:
-        result = decide_answer(result, said, repertoire)
-    is_answer = result.commands[0].grammar == repertoire.grammars[0].source
+        result = decide_answer(result, said, active_grammars)
+    is_answer = result.commands[0].grammar == active_grammars.grammars[0].source
     is_transcribed = any(not each.first_pass_rank for each in result.alternatives[:1])
     return result.refused(Reason.NOT_A_COMMAND) if is_answer and is_transcribed else result
 
 
-def decide_named_amid_dictation(result: Result, said: Transcript, named: Repertoire) -> Result:
+def decide_named_amid_dictation(result: Result, said: Transcript, named: ActiveGrammars) -> Result:
     """The name makes a command of dictated words, if they are worded as one."""
     commands = understand(named, said)
     return _accepted(result, commands, result.confidence) if commands else result

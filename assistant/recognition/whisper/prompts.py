@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import islice
 
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.sampler import covering, sample_all
 from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
@@ -50,16 +50,16 @@ def is_unusual(word: str) -> bool:
     return not dictionary.look_up(word)
 
 
-def prompt_for(repertoire: Repertoire, candidates: Sequence[Words]) -> str:
+def prompt_for(active_grammars: ActiveGrammars, candidates: Sequence[Words]) -> str:
     """Sentences of the active grammars, which tell Whisper the topic and the way of writing.
 
     The candidates themselves are left out, since Whisper would copy them from the prompt whatever
     was said. Only their unusual words are given, which it could not spell otherwise.
     """
-    name = len(repertoire.name)
+    name = len(active_grammars.name)
     shunned = {part for words in candidates for part in (words, words[name:])}
     chosen: list[Words] = []
-    for words in _samples(repertoire.grammars, repertoire.list_versions):
+    for words in _samples(active_grammars.grammars, active_grammars.list_versions):
         if words not in shunned and sum(map(len, chosen)) + len(words) <= _PROMPT_WORDS:
             chosen.append(words)
     unusual = dict.fromkeys(w for words in candidates for w in words if is_unusual(w))

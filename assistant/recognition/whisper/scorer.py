@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition.policy.measures import ScorerMeasures
 from assistant.recognition.policy.numbers import PolicyNumbers
@@ -22,7 +22,7 @@ class WhisperScorer:
         self._worker, self._numbers = worker, numbers
 
     def score(self, request: JudgeRequest, sentences: Sequence[Words]) -> Opinion:
-        prompt = prompts.prompt_for(request.repertoire, request.sentences)
+        prompt = prompts.prompt_for(request.active_grammars, request.sentences)
         measured = self.measure(request.samples, sentences, prompt).items()
         rank_weight, weights = self._numbers.scorer_rank_weight, self._numbers.with_scorer
         return Opinion(
@@ -32,8 +32,8 @@ class WhisperScorer:
             frozenset(words for words, measures in measured if not _agrees(measures)),
         )
 
-    def agrees(self, samples: Floats, words: Words, repertoire: Repertoire) -> bool:
-        prompt = prompts.prompt_for(repertoire, [words])
+    def agrees(self, samples: Floats, words: Words, active_grammars: ActiveGrammars) -> bool:
+        prompt = prompts.prompt_for(active_grammars, [words])
         return _agrees(self.measure(samples, [words], prompt)[words])
 
     def close(self) -> None:

@@ -99,7 +99,7 @@ class WhisperTranscriber:
         self.forget_dictated()
         openings, prompt = (
             request.openings,
-            prompts.prompt_for(request.repertoire, request.sentences),
+            prompts.prompt_for(request.active_grammars, request.sentences),
         )
         if openings.text:
             prompt = f"{prompts.vocabulary_prompt(request.lexicon)} {prompt}"

@@ -59,13 +59,13 @@ def enroll(
     """Learn a word by its sound. Any grammar that holds the spelling then uses it."""
     from assistant.audio.files import read_file
     from assistant.language.grammar.typed import understand
-    from assistant.runtime.offline import whole_repertoire
+    from assistant.runtime.offline import all_grammars
     from assistant.speaker.learning import teacher
     from assistant.speaker.profiles.exchange import MAX_TAKE_SECONDS
 
     (own, lexicon), spelling = open_profile(profile), teacher.clean_spelling(word)
-    repertoire = whole_repertoire(log, profile)
-    if command and not understand(repertoire, command):
+    active_grammars = all_grammars(log, profile)
+    if command and not understand(active_grammars, command):
         raise HarkenError(f"'{command}' is no command. Try it with 'harken say --dry-run'.")
 
     def meant() -> "Word":
@@ -81,7 +81,7 @@ def enroll(
     show(f"{spelling}  /{own.read().word(spelling).phones}/")
     if len(takes) < teacher.TAKES_WANTED:
         log(f"Learned, but {teacher.TAKES_WANTED} takes would be surer.")
-    if alike := teacher.sounds_like(spelling, voice, repertoire.grammars, lexicon):
+    if alike := teacher.sounds_like(spelling, voice, active_grammars.grammars, lexicon):
         log(f"Take care: '{spelling}' sounds like: {', '.join(alike[:4])}.")
     return None
 

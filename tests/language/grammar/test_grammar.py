@@ -10,9 +10,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from assistant import Command, Grammar, next_occurrence
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.lark_adapter import parse_rules
 from assistant.language.grammar.library import needed_part
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.lexicon.numbers import number_words
 from assistant.support.errors import GrammarError
 
@@ -196,7 +196,7 @@ def test_the_graph_accepts_exactly_what_lark_parses(start, x, y):
 
 def test_commands_in_a_row_and_the_name():
     grammars = (Grammar('start: "go" "on"? -> go | "on" -> on'),)
-    awake, asleep = (Repertoire(grammars, True, ("hal",), needs) for needs in (False, True))
+    awake, asleep = (ActiveGrammars(grammars, True, ("hal",), needs) for needs in (False, True))
     assert awake.interpret("go on and then on".split()) == [Command("go"), Command("on")]
     assert asleep.interpret(["go"]) is None
     assert asleep.interpret(["hal", "go"]) == [Command("go")]

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from assistant import Grammar
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.sampler import covering, sample
 from assistant.language.grammar.typed import understand
 
@@ -118,7 +118,7 @@ def grammar(rule):
 
 
 def typed(rule, text):
-    commands = understand(Repertoire((grammar(rule),)), text)
+    commands = understand(ActiveGrammars((grammar(rule),)), text)
     return commands[0].slots[rule] if commands else None
 
 

@@ -5,8 +5,8 @@ import pytest
 from helpers import ROOT, harken, write
 
 from assistant import Command, Grammar
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.checks import check
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.language.grammar.sampler import sample
 from assistant.language.grammar.typed import understand
 from assistant.language.lexicon.lexicon import Lexicon
@@ -35,7 +35,7 @@ def test_built_in_grammars_need_no_guess_and_quote_true_examples(path):
     assert not [word for word in grammar.graph.words() if lexicon.is_guessed(word)]
     for name in grammar.lists:
         grammar.fill(name, ["terminal", "browser", "editor", "home", "tokyo"])
-    alone, quoted = Repertoire((grammar,)), [*map(" ".join, grammar.quoted_examples())]
+    alone, quoted = ActiveGrammars((grammar,)), [*map(" ".join, grammar.quoted_examples())]
     assert quoted or path.stem in ("bindings", "spoken")  # These have no commands of their own.
     assert not [text for text in quoted if not understand(alone, text)]
 

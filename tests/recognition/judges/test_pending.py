@@ -9,7 +9,7 @@ from helpers import known_failure, room
 from utterances import MODELS, ROBOT
 
 from assistant import Grammar, Recognizer, Result
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.recognition.listener import Listener
 from assistant.recognition.policy.verdict import Judgement, Opinion
 from assistant.recognition.results import Term
@@ -166,7 +166,7 @@ def test_a_waiting_utterance_is_heard_again_if_the_one_before_changes_what_may_b
         future.cancel()
     ready = listener.poll()
     assert next(ready).text == "stop"
-    recognizer.repertoire = Repertoire((Grammar('start: "wake up" -> wake'),))
+    recognizer.active_grammars = ActiveGrammars((Grammar('start: "wake up" -> wake'),))
     recognizer.judges = None
     assert [result.accepted for result in ready] == [False]
 

@@ -5,7 +5,7 @@ from helpers import room, speak
 from utterances import MODELS
 
 from assistant import Grammar, Recognizer
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.speaker.learning import teacher
 from assistant.speaker.profiles.profile import Profile, Word
@@ -49,8 +49,10 @@ def test_a_taught_word_does_not_cover_for_a_wrong_word_beside_it(hear_with_taugh
 def chaining():
     phrases = [*LONG_COMMANDS, "paste", "undo", "again", "mute", "click", "copy", "cut this"]
     rules = " | ".join(f'"{phrase}" -> {phrase.replace(" ", "_")}' for phrase in phrases)
-    repertoire = Repertoire((Grammar(f"start: {rules}"),), chained=True, name=("computer",))
-    return Recognizer(repertoire, models=MODELS)
+    active_grammars = ActiveGrammars(
+        (Grammar(f"start: {rules}"),), chained=True, name=("computer",)
+    )
+    return Recognizer(active_grammars, models=MODELS)
 
 
 @pytest.mark.parametrize("voice", ["slt", "rms", "awb", "kal16"])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from assistant import Result
-from assistant.language.grammar.repertoire import Repertoire
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.recognition.judges.faults import Faults
@@ -30,7 +30,7 @@ def request(invited=False, opening=None):
         invited=invited,
         lexicon=Lexicon(),
         speech_seconds=1.0,
-        repertoire=Repertoire(()),
+        active_grammars=ActiveGrammars(()),
         sentences=(),
         wants_text=bool(opening),
     )

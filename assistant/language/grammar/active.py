@@ -19,7 +19,7 @@ _union = lru_cache(maxsize=16)(lambda grammars: union([grammar.graph for grammar
 
 
 @dataclass(frozen=True)
-class Repertoire:
+class ActiveGrammars:
     """The active grammars. Where two of them allow a sentence, the earlier one interprets it.
 
     With `chained`, several commands may be said in a row. `name` is the assistant's name, which may

@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 from assistant.dialogue.attention import Attention
+from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
-from assistant.language.grammar.repertoire import Repertoire
 from assistant.recognition.policy.wording import decide_typed, decide_typed_freely
 from assistant.recognition.results import Result
 from assistant.skill_api.questions import Question, any_text, dictated_text
@@ -12,7 +12,7 @@ from assistant.skill_api.runner import Runner
 from assistant.support.messages.events import Mode
 
 
-class Repertoires:
+class GrammarChooser:
     def __init__(self, runner: Runner, attention: Attention) -> None:
         self._runner, self._attention = runner, attention
         self.name: tuple[str, ...] = ()
@@ -22,12 +22,14 @@ class Repertoires:
     def is_dictating(self) -> bool:
         return self._attention.mode is Mode.DICTATING
 
-    def commands(self, needs_name: bool = False) -> Repertoire:
+    def commands(self, needs_name: bool = False) -> ActiveGrammars:
         """What may be typed, or said when awake, if no question is open."""
         grammars = self._runner.catalogue.active(self._runner.focus)
-        return _cached(Repertoire(grammars, chained=True, name=self.name, needs_name=needs_name))
+        return _cached(
+            ActiveGrammars(grammars, chained=True, name=self.name, needs_name=needs_name)
+        )
 
-    def listened_for(self, question: Question | None) -> Repertoire:
+    def listened_for(self, question: Question | None) -> ActiveGrammars:
         catalogue, attention = self._runner.catalogue, self._attention
         if question and question.free_text and self.can_transcribe:
             return _whole_utterance(question.grammar, catalogue.modes, any_text())
@@ -39,10 +41,10 @@ class Repertoires:
                 return _whole_utterance(question.grammar, catalogue.modes, *held, dictated)
             if question.exclusive:
                 announced = question.grammar, catalogue.modes, dictated_text(is_announced=True)
-                return _cached(Repertoire(announced, name=self.name))
+                return _cached(ActiveGrammars(announced, name=self.name))
         if question:
             others = (catalogue.modes,) if question.exclusive else self.commands().grammars
-            return _cached(Repertoire((question.grammar, *others), name=self.name))
+            return _cached(ActiveGrammars((question.grammar, *others), name=self.name))
         if self.is_dictating and not attention.attentive:
             return _whole_utterance(*catalogue.dictating(self._runner.focus))
         return self.commands(attention.needs_name)
@@ -56,11 +58,11 @@ class Repertoires:
 
 
 @lru_cache(maxsize=32)
-def _cached(repertoire: Repertoire) -> Repertoire:
+def _cached(active_grammars: ActiveGrammars) -> ActiveGrammars:
     """An equal one from before, which has kept its compiled graph."""
-    return repertoire
+    return active_grammars
 
 
-def _whole_utterance(*grammars: Grammar) -> Repertoire:
+def _whole_utterance(*grammars: Grammar) -> ActiveGrammars:
     """Free text may well begin with the name or with "please", so neither is set aside."""
-    return _cached(Repertoire(grammars, courteous=False))
+    return _cached(ActiveGrammars(grammars, courteous=False))
