@@ -34,7 +34,7 @@ class Catalogue:
     @property
     def needs_address(self) -> bool:
         """Whether any skill depends on the page's address, which takes time to ask for."""
-        return any(loaded.skill.url for loaded in self.skills)
+        return any(loaded.url for loaded in self.skills)
 
     def active(self, focus: Focus | None) -> tuple[Grammar, ...]:
         """The grammars at this focus, or with None, everywhere at once. Earlier ones win.
@@ -43,16 +43,14 @@ class Catalogue:
         """
         if self.replaced:
             return (*self.plain_grammars, self.modes)
-        live = sorted(self._live(COMMAND_MODE, focus), key=lambda s: -s.skill.priority)
+        live = sorted(self._live(COMMAND_MODE, focus), key=lambda s: -s.priority)
         return _in_order(self.modes, live, self.plain_grammars)
 
     def dictating(self, focus: Focus) -> tuple[Grammar, ...]:
         """The grammars of the dictation mode. A low priority does not put dictation itself back."""
 
         def priority(loaded: LoadedSkill) -> int:
-            return (
-                max(0, loaded.skill.priority) if loaded.takes_dictation else loaded.skill.priority
-            )
+            return max(0, loaded.priority) if loaded.takes_dictation else loaded.priority
 
         live = sorted(self._live(DICTATION_MODE, focus), key=priority, reverse=True)
         return _in_order(self.modes, live, ())
@@ -92,7 +90,7 @@ class Catalogue:
 
         def rank(pair: tuple[LoadedSkill, Handler]) -> tuple[bool, bool, int]:
             loaded = pair[0]
-            return COMMAND_MODE in loaded.modes, loaded.suits(focus), loaded.skill.priority
+            return COMMAND_MODE in loaded.modes, loaded.suits(focus), loaded.priority
 
         return max(found, key=rank, default=None)
 

@@ -89,7 +89,7 @@ async def perform(job: Job, command: Command, caller: Execution | None = None) -
     skill, handler = found
     if is_locked and not handler.when_locked:
         raise HarkenError(f"{LOCKED}. Spell your password, and say 'press enter'.")
-    is_known = skill.skill.title or skill.skill.url or (target.window and target.window.kind)
+    is_known = skill.title or skill.url or (target.window and target.window.kind)
     if is_known and not skill.suits(context):
         raise _not_here(command, target.window)
     target.confined = bool(skill.specificity)

@@ -28,9 +28,9 @@ class _Abandoned(BaseException):
     """It is raised in the thread of an import that is no longer waited for."""
 
 
-def import_skills(path: Path) -> Sequence[Skill]:
+def import_skills(path: Path, prefix: str = "harken_skill_") -> Sequence[Skill]:
     # It is compiled from its text, as Python's cached bytecode can miss a quick second save.
-    module = types.ModuleType(f"harken_skill_{path.stem}")
+    module = types.ModuleType(prefix + path.stem)
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     exec(compile(read_text(path), str(path), "exec"), vars(module))

@@ -99,7 +99,7 @@ class SkillLoader:
     def _import(self, path: Path) -> Sequence[Skill]:
         """A file that has blocked is not waited for again until it changes."""
         if path.parent == builtin_folder() / "skills":
-            return import_skills(path)
+            return import_skills(path, prefix="harken_built_in_")
         stamp = _stamp(path)
         if path in self._blocked and self._blocked[path][0] == stamp:
             raise ImportBlocked(self._blocked[path][1])
@@ -131,7 +131,7 @@ class SkillLoader:
                 self._problems.append(str(error))
 
     def _bind(self, skill: Skill, path: Path) -> LoadedSkill | None:
-        if _START_RULE.search(skill.grammar):
+        if _START_RULE.search(str(skill.grammar)):
             return self._bind_to_own_text(skill, path)
         places = [path.parent, *(root / "grammars" for root in self._roots)]
         files = [place / skill.grammar for place in places if (place / skill.grammar).is_file()]

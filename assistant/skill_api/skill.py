@@ -69,9 +69,10 @@ class Skill:
         modes: Iterable[str] = (),
         priority: int = 0,
     ) -> None:
-        self.grammar, self.title, self.url, self.priority = grammar, title, url, priority
-        self.apps, self.modes = _several(apps), _several(modes)
-        if unknown := [mode for mode in self.modes if mode not in _MODES]:
+        self.grammar, self.apps = grammar, _several(apps)
+        # These are private, since a skill may keep values of its own under such common names.
+        self._title, self._url, self._modes, self._priority = title, url, _several(modes), priority
+        if unknown := [mode for mode in self._modes if mode not in _MODES]:
             raise HarkenError(f"There is no mode {unknown[0]!r}. Use 'command' or 'dictation'.")
         if not (isinstance(title, str) and isinstance(url, str) and isinstance(priority, int)):
             raise HarkenError("title and url must be text, and priority a whole number.")
@@ -155,26 +156,27 @@ class LoadedSkill:
             grammar.fill(name, entries)
         skill._compiled = grammar
         self.skill, self.grammar = skill, grammar
+        self.title, self.url, self.priority = skill._title, skill._url, skill._priority
         self.modal = not skill.active  # It is on only for a while, and then takes precedence.
         self.handlers, self.refreshers = skill._handlers, skill._refreshers
         self.takes_dictation = any(h.text_is is TextKind.DICTATION for h in self.handlers.values())
 
     @property
     def modes(self) -> tuple[str, ...]:
-        return self.skill.modes or (COMMAND_MODE,)
+        return self.skill._modes or (COMMAND_MODE,)
 
     @property
     def specificity(self) -> int:
         """How many of application, title and address it asks for. With none, it is for all."""
-        return sum(map(bool, (self.skill.apps, self.skill.title, self.skill.url)))
+        return sum(map(bool, (self.skill.apps, self.title, self.url)))
 
     def suits(self, focus: Focus) -> bool:
         skill, window = self.skill, focus.window
         if not window:
             return not self.specificity
         is_app = not skill.apps or window.kind in skill.apps or window.belongs_to(*skill.apps)
-        is_host = not skill.url or f".{_host(focus.url)}".endswith(f".{_host(skill.url)}")
-        return is_app and is_host and skill.title.casefold() in window.title.casefold()
+        is_host = not self.url or f".{_host(focus.url)}".endswith(f".{_host(self.url)}")
+        return is_app and is_host and self.title.casefold() in window.title.casefold()
 
 
 def give_way(built_in: Sequence[Skill], own: Sequence[Skill]) -> list[Skill]:
@@ -185,7 +187,7 @@ def give_way(built_in: Sequence[Skill], own: Sequence[Skill]) -> list[Skill]:
     """
     for skill, original in product(own, built_in):
         if Path(skill.grammar).name == original.grammar and original._is_replaceable:
-            skill.modes = skill.modes or original.modes
+            skill._modes = skill._modes or original._modes
             for intent in skill._handlers.keys() & original._handlers.keys():
                 new, old = skill._handlers[intent], original._handlers[intent]
                 skill._handlers[intent] = replace(

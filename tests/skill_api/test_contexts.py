@@ -114,3 +114,16 @@ def test_a_copy_of_a_built_in_skill_that_declares_less_is_heard_and_masked_alike
     chat = Browsing()
     chat.say("start dictating", "spell alpha dot")
     assert (chat.actions[-1], chat.of(Heard)[-1].result.text) == ("type a!", "\u2026")
+
+
+def test_a_skill_may_name_its_grammar_by_a_path_and_keep_values_under_the_options_names(home):
+    write(home / "skills/weather.lark", 'start: "forecast" -> tell')
+    lines = (
+        "from pathlib import Path",
+        "from assistant import Skill",
+        "own = Skill(Path('weather.lark'))",
+        "own.url = own.title = own.modes = own.priority = 'rain'",
+        "own.on('tell')(lambda turn: turn.show(own.url))",
+    )
+    write(home / "skills/weather.py", "\n".join(lines))
+    assert Chat().say("forecast") == "rain"
