@@ -153,9 +153,9 @@ class Listener:
             if (text := self._words_so_far(segment)) != self._partial_text:
                 self._partial_text = text
                 yield Partial(text)
-            if not self.patient and (
-                near := self._recognizer.near_voice_result(segment, self.invited)
-            ):
+            if self.patient:
+                continue
+            if near := self._recognizer.near_voice_result(segment, self.invited):
                 yield from self._close(segment, near)
                 return
         if segment.ended:
@@ -176,11 +176,8 @@ class Listener:
     def _skip_if_overheard(self, segment: Segment) -> None:
         """While asleep, talk that did not begin with the name is skipped until it pauses."""
         recognizer, first_pass = self._recognizer, segment.first_pass
-        if (
-            segment.may_skip
-            and recognizer.active_grammars.needs_name
-            and first_pass.so_far().is_talk
-        ):
+        is_asleep = recognizer.active_grammars.needs_name
+        if segment.may_skip and is_asleep and first_pass.so_far().is_talk:
             segment.may_skip = False
             segment.skipped = not recognizer.openings(first_pass.scores, first_pass.loop).name
 
@@ -212,11 +209,8 @@ class Listener:
         # Listening goes by Harken's own verdict, so that it does not depend on a judge's speed.
         own = outcome.result if isinstance(outcome, Verdict) else outcome
         openings = outcome.n_best.openings if isinstance(outcome, Verdict) else Openings()
-        if (
-            own
-            and self._recognizer.path.may_be_talk(openings)
-            and self._recognizer.policy.was_talk(own)
-        ):
+        may_be_talk = self._recognizer.path.may_be_talk(openings)
+        if own and may_be_talk and self._recognizer.policy.was_talk(own):
             self._stream.surroundings.note_talk(own.end, slice(segment.n_frames))
         if self.on_frames:
             is_speech = np.repeat(loop.is_speech, STRIDE)
@@ -242,9 +236,8 @@ class Listener:
             return None
         verdict = near or self._recognizer.best_local_result(segment, self.invited)
         starts_at_once = verdict.result.start < segment.start + WAIT_FINISHED_STEPS * STEP_SECONDS
-        return (
-            verdict.result.refused(Reason.TOO_LONG) if follows_cut and starts_at_once else verdict
-        )
+        is_remainder = follows_cut and starts_at_once
+        return verdict.result.refused(Reason.TOO_LONG) if is_remainder else verdict
 
     def _start_judges_early(self, segment: Segment) -> None:
         """Let the judges work through the silence that is needed to end the utterance."""
@@ -271,8 +264,7 @@ class Listener:
         if self.queue.holds_text:
             self.queue.add_behind_text(utterance)
         elif isinstance(outcome, Verdict):
-            self.queue.add(
-                utterance, early or self._recognizer.start_judges(outcome, utterance.samples)
-            )
+            pending = early or self._recognizer.start_judges(outcome, utterance.samples)
+            self.queue.add(utterance, pending)
         else:
             self.queue.add(utterance, None)

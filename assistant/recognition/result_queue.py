@@ -108,9 +108,8 @@ class ResultQueue:
             self._in_turn.append(utterance)
         else:
             is_missed = utterance.is_dictated or _could_act(own)
-            self._at_once.append(
-                (utterance, _withdrawn(own, Reason.QUEUE_FULL) if is_missed else own)
-            )
+            result = _withdrawn(own, Reason.QUEUE_FULL) if is_missed else own
+            self._at_once.append((utterance, result))
 
     def overtake(self) -> None:
         """All that waits is heard under the grammars that it has now, whatever comes next."""
@@ -177,14 +176,9 @@ class ResultQueue:
             first.let_go()
 
     def _hear_as_now(self, utterance: WaitingUtterance) -> None:
-        active_grammars, context = self._recognizer.active_grammars, utterance.context
-        if context and (context.active_grammars, context.invited) != (
-            active_grammars,
-            self.invited,
-        ):
-            utterance.hear_under(
-                replace(context, active_grammars=active_grammars, invited=self.invited)
-            )
+        active, context = self._recognizer.active_grammars, utterance.context
+        if context and (context.active_grammars, context.invited) != (active, self.invited):
+            utterance.hear_under(replace(context, active_grammars=active, invited=self.invited))
 
     # Mode phrases
 
@@ -243,9 +237,8 @@ class ResultQueue:
         if commands and commands[0].waited_seconds > LONGEST_COMMAND_WAIT_SECONDS:
             for command in commands:
                 self._in_turn.remove(command)
-                self._at_once.append(
-                    (command, _withdrawn(command.own_result, Reason.WAITED_TOO_LONG))
-                )
+                refusal = _withdrawn(command.own_result, Reason.WAITED_TOO_LONG)
+                self._at_once.append((command, refusal))
 
     def _commands_behind(self) -> list[WaitingUtterance]:
         behind = islice(self._in_turn, 1, None)
