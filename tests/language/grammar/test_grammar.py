@@ -196,7 +196,10 @@ def test_the_graph_accepts_exactly_what_lark_parses(start, x, y):
 
 def test_commands_in_a_row_and_the_name():
     grammars = (Grammar('start: "go" "on"? -> go | "on" -> on'),)
-    awake, asleep = (ActiveGrammars(grammars, True, ("hal",), needs) for needs in (False, True))
+    awake, asleep = (
+        ActiveGrammars(grammars, chained=True, name=("hal",), needs_name=needs)
+        for needs in (False, True)
+    )
     assert awake.interpret("go on and then on".split()) == [Command("go"), Command("on")]
     assert asleep.interpret(["go"]) is None
     assert asleep.interpret(["hal", "go"]) == [Command("go")]
