@@ -24,6 +24,8 @@ _KEYBOARD_AND_POINTER, _UNTIL_REVOKED = 3, 2
 _BUTTONS = {"left": 0x110, "right": 0x111, "middle": 0x112}  # Linux's own codes
 _CONSENT_SECONDS, _COMMAND_WAITS_SECONDS = 600.0, 4.0
 _KEY_GAP_SECONDS, _CLICK_GAP_SECONDS = 0.006, 0.03
+# On GNOME, the menu of a chord that is released at once fails to open about one time in three.
+_CHORD_HOLD_SECONDS = 0.1
 _REMEDY = "Install xdg-desktop-portal, and its back end for your desktop."
 
 
@@ -158,13 +160,15 @@ class PortalKeyboard(Keyboard):
 
     def _press(self, chord: Chord, times: int) -> None:
         held = [keysym_named(MODIFIER_KEYSYMS[name]) for name in chord.modifiers]
-        for _ in range(times):
-            self._tap([*held, keysym_named(chord.keysym)])
+        for presses_left in reversed(range(times)):
+            hold_seconds = _CHORD_HOLD_SECONDS if held and not presses_left else 0.0
+            self._tap([*held, keysym_named(chord.keysym)], hold_seconds)
 
-    def _tap(self, keysyms: list[int]) -> None:
+    def _tap(self, keysyms: list[int], hold_seconds: float = 0.0) -> None:
         try:
             for keysym in keysyms:
                 self._session.notify("KeyboardKeysym", "iu", keysym, 1)
+            time.sleep(hold_seconds)
         finally:
             for keysym in reversed(keysyms):
                 self._session.notify("KeyboardKeysym", "iu", keysym, 0)
