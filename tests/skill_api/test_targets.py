@@ -92,7 +92,7 @@ def test_each_step_of_a_macro_is_for_its_own_window(home):
 def test_a_chain_stops_when_no_window_appears(chat, monkeypatch, opening, rest):
     chat.say("open editor")
     monkeypatch.setattr(chat.desktop.programs, "launch", lambda _command: None)
-    monkeypatch.setattr("harken_skill_apps._WINDOW_WAIT_SECONDS", 0.1)
+    monkeypatch.setattr("harken_built_in_apps._WINDOW_WAIT_SECONDS", 0.1)
     chat.events.clear()
     reply = chat.say(f"{opening} and {rest}")
     assert "window" in reply and reply.endswith("so I stopped.")
@@ -102,7 +102,7 @@ def test_a_chain_stops_when_no_window_appears(chat, monkeypatch, opening, rest):
 def test_an_utterance_that_waited_for_the_window_stops_too(chat, monkeypatch):
     chat.say("open editor")
     monkeypatch.setattr(chat.desktop.programs, "launch", lambda _command: None)
-    monkeypatch.setattr("harken_skill_apps._WINDOW_WAIT_SECONDS", 0.1)
+    monkeypatch.setattr("harken_built_in_apps._WINDOW_WAIT_SECONDS", 0.1)
     for text in ("open browser", "select all"):
         chat.engine.send(TypeText(text))
     assert chat.say("delete that") == "Firefox has not shown a window, so I stopped."
