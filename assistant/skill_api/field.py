@@ -11,12 +11,11 @@ from assistant.language.wording.finding import find_words, other_spellings
 from assistant.skill_api.dictating import with_formatters
 from assistant.skill_api.edits import edit
 from assistant.skill_api.execution import Execution
-from assistant.skill_api.given_text import given_transcript
+from assistant.skill_api.given_text import given_transcript, written
 from assistant.support.errors import HarkenError
+from assistant.text import formatting
 from assistant.text.buffer import Span, TextBuffer
-from assistant.text.formatting import written
 from assistant.text.joining import in_case_of, safe_to_type
-from assistant.text.transcript import Transcript
 
 _FRESH_SECONDS = 0.5  # An older reading is checked against the field before it is acted on.
 
@@ -59,8 +58,7 @@ class Field:
     def find(self, words: str) -> Span | None:
         """The match nearest to the cursor, by spelling or else by sound."""
         self._execution.check_began_here()
-        wanted = written(given_transcript(words) or Transcript(words))
-        return find_words(self.read(), wanted, self._lexicon)
+        return find_words(self.read(), written(words), self._lexicon)
 
     def sound_alikes(self, span: Span) -> list[str]:
         """What the words there may have been, if they were misheard."""
@@ -93,9 +91,8 @@ class Field:
         new = safe_to_type(new, editor.is_one_line)
         try:
             edit(self._execution, editor, span, new, self._on_undo)
-        except (
-            NotTyped
-        ) as error:  # The old words are selected or gone, so the new ones belong there.
+        except NotTyped as error:
+            # The old words are selected or gone, so the new ones belong there.
             self._execution.guard.inputs.held.add(error.rest)
             raise TextHeld(error.cause) from error
         if "\n" not in new or not editor.buffer.is_part:  # A new paragraph counts its places anew.
@@ -108,7 +105,7 @@ class Field:
     def _as_written(self, text: str, old: str) -> str:
         """What the user typed keeps its letter case."""
         given = given_transcript(text)
-        new = written(with_formatters(given, self._lexicon) if given else Transcript(text))
+        new = formatting.written(with_formatters(given, self._lexicon)) if given else written(text)
         new = safe_to_type(new, self._editor.is_one_line).strip(" ")
         return new if given and not given.is_spoken else in_case_of(old, new)
 
