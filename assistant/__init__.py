@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from assistant.skill_api.skill import Skill
     from assistant.skill_api.turn import Turn
     from assistant.speaker.profiles.settings import Settings
-    from assistant.support.errors import HarkenError
+    from assistant.support.errors import DoesNotApply, HarkenError
     from assistant.text.buffer import TextBuffer
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "App",
     "Command",
     "Control",
+    "DoesNotApply",
     "Field",
     "Focus",
     "Grammar",
@@ -50,6 +51,7 @@ _HOMES = {
     "App": "desktop.drivers",
     "Command": "language.grammar.meaning",
     "Control": "desktop.controls",
+    "DoesNotApply": "support.errors",
     "Focus": "desktop.focus",
     "Place": "desktop.focus",
     "Grammar": "language.grammar.grammar",

@@ -7,6 +7,10 @@ class HarkenError(Exception):
     """An error whose message is one line that names the cause and the remedy."""
 
 
+class DoesNotApply(HarkenError):
+    """What a command names is not here, and nothing was done. Dictated, its words are typed."""
+
+
 class AudioError(HarkenError):
     """A recording or a sound device cannot be used."""
 
