@@ -15,6 +15,7 @@ from assistant.desktop.controls import Control, FieldText
 from assistant.desktop.focus import Focus
 from assistant.desktop.folders import standard_folders
 from assistant.desktop.keys import Chord
+from assistant.desktop.picture import Picture
 from assistant.support.children import run_child
 from assistant.support.errors import DesktopError
 
@@ -262,6 +263,10 @@ class Controls(Driver):
         """The item with the first of these lower-case names, in any menu of the menu bar."""
         return None
 
+    def menu_item_at(self, window: Window, path: Sequence[str]) -> Control | None:
+        """The item at the end of this path of labels, which may leave out menus on the way."""
+        raise self.lacks("read the menus")
+
     def press(self, control: Control, key: Callable[[str], None] | None = None) -> bool:
         """Activate it as a click would, and tell whether the application said that it did.
 
@@ -333,6 +338,12 @@ class Screen(Driver):
         return None
 
 
+class Camera(Driver):
+    def capture(self, window: Window | None = None) -> Picture:
+        """What the screen shows now in the window's place, or on all monitors."""
+        raise self.lacks("take a picture of the screen")
+
+
 class Overlay(Driver):
     def show_grid(self, box: Box) -> None:
         """Draw nine numbered cells over the box."""
@@ -360,3 +371,4 @@ class Desktop:
     controls: Controls = field(default_factory=Controls)
     screen: Screen = field(default_factory=Screen)
     clipboard: Clipboard = field(default_factory=Clipboard)
+    camera: Camera = field(default_factory=Camera)

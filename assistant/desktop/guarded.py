@@ -9,6 +9,7 @@ from typing import Any, cast
 from assistant.desktop.controls import Control
 from assistant.desktop.drivers import (
     Button,
+    Camera,
     Clipboard,
     Controls,
     Desktop,
@@ -23,6 +24,7 @@ from assistant.desktop.focus import Place
 from assistant.desktop.guard import Guard, Stopped
 from assistant.desktop.held import HeldPhrase, TextHeld
 from assistant.desktop.looking import look_inside
+from assistant.desktop.picture import Picture
 from assistant.desktop.writing import NotTyped, Writer, cause_of
 from assistant.support.errors import DesktopError
 from assistant.support.waiting import wait_until
@@ -41,6 +43,7 @@ def guarded(guard: Guard) -> Desktop:
         programs=cast(Programs, _GuardedPrograms(desktop.programs, guard)),
         controls=cast(Controls, _GuardedControls(desktop.controls, guard)),
         clipboard=cast(Clipboard, _GuardedClipboard(desktop.clipboard, guard)),
+        camera=cast(Camera, _GuardedCamera(desktop.camera, guard)),
     )
 
 
@@ -116,6 +119,12 @@ class _GuardedClipboard(_Proxy):
         self._driver.write(text)
         if not wait_until(lambda: self._driver.read() == text, _SWITCHING_SECONDS):
             raise DesktopError("The clipboard did not take the text, so I stopped.")
+
+
+class _GuardedCamera(_Proxy):
+    def capture(self, window: Window | None = None) -> Picture:
+        self._guard.require_unlocked()
+        return cast(Picture, self._driver.capture(window))
 
 
 class _GuardedControls(_Proxy):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from assistant.audio import devices
-from assistant.desktop import app_commands
+from assistant.desktop import app_commands, clicking
 from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus
 from assistant.desktop.guarded import guarded
@@ -178,6 +178,16 @@ class Turn:
     def invoke(self, name: str) -> None:
         """Run a command of the application, by its known shortcut or its menu item. Else raise."""
         app_commands.invoke(self._execution.guard, name.lower())
+
+    def click(self, name: str, *, role: str = "", seconds: float = 2.0) -> None:
+        """Press the control with this label. Raises DoesNotApply if none appears in time."""
+        clicking.click(self._execution.guard, name, role, seconds)
+
+    def choose_menu_item(self, path: Sequence[str], *, seconds: float = 2.0) -> None:
+        """Run the item at a path such as ["File", "Save As"]. Else raise DoesNotApply."""
+        clicking.choose_menu_item(
+            self._execution.guard, [path] if isinstance(path, str) else path, seconds
+        )
 
     async def repeat(self, times: int = 1, whole_utterance: bool = False) -> None:
         """Carry out the last command again, or the last utterance, if that was just now."""

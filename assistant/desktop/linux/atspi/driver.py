@@ -9,6 +9,7 @@ from dataclasses import replace
 from assistant.desktop.controls import Control, FieldText
 from assistant.desktop.drivers import Controls, Desktop, Window
 from assistant.desktop.focus import Focus, Place
+from assistant.desktop.labels import is_same_label
 from assistant.desktop.linux.atspi import press as atspi_press
 from assistant.desktop.linux.atspi import text as atspi_text
 from assistant.desktop.linux.atspi.focus import FocusTracker
@@ -111,6 +112,21 @@ class AtspiControls(Controls):
             labels = [" ".join(re.findall(r"\w+", name.lower())) for name in tree.names(items)]
         name = next((name for name in names if name in labels), "")
         return Control(name, "item", (0, 0, 0, 0), items[labels.index(name)]) if name else None
+
+    def menu_item_at(self, window: Window, path: Sequence[str]) -> Control | None:
+        with _plain_errors("The window has changed. Say it again."), open_tree() as tree:
+            walk, frame = Walk(tree), tree.frame_of(window)
+            bars = [e for e in walk.visible(frame.node) if e.role == Role.MENU_BAR]
+            for node in (bar.node for bar in bars if not bar.is_on_page):
+                for name in path:
+                    below = walk.below(node, lambda e: e.role in (*MENUS, Role.MENU_ITEM))
+                    usable = (e.node for e in below if e.states & State.SENSITIVE)
+                    named = (n for n in usable if is_same_label(tree.names([n])[0], name))
+                    if not (node := next(named, None)):
+                        break
+                else:
+                    return Control(path[-1], "item", (0, 0, 0, 0), node)
+        return None
 
     def press(self, control: Control, key: Callable[[str], None] | None = None) -> bool:
         node = control.handle

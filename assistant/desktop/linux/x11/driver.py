@@ -15,6 +15,7 @@ from assistant.desktop.drivers import (
     box_under,
     half_of,
 )
+from assistant.desktop.linux.x11.camera import X11Camera
 from assistant.desktop.linux.x11.display import (
     BUTTON_PRESS,
     BUTTON_RELEASE,
@@ -40,7 +41,7 @@ _MAXIMIZED = ("MAXIMIZED_VERT", "MAXIMIZED_HORZ")
 def extend(desktop: Desktop) -> Desktop:
     if not os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
         return desktop  # XWayland would show only some of the windows
-    windows = X11Windows(desktop.programs)
+    windows, desktop = X11Windows(desktop.programs), replace(desktop, camera=X11Camera())
     return replace(
         desktop, keyboard=X11Keyboard(), pointer=X11Pointer(), windows=windows, screen=X11Screen()
     )
