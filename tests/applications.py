@@ -8,10 +8,15 @@ import threading
 import time
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import product
 from pathlib import Path
+from string import ascii_uppercase
+from xml.etree import ElementTree
+from xml.sax.saxutils import escape
 
 import pytest
 from helpers import Chat, until, write
+from mail_rig import INBOX, Mail
 
 from assistant.desktop.detect import detect_desktop
 from assistant.desktop.looking import look
@@ -41,6 +46,8 @@ OFFICE_SETTINGS = """<?xml version="1.0"?><oor:items xmlns:oor="http://openoffic
 <item oor:path="/org.openoffice.Office.Common/Misc"><prop oor:name="ShowTipOfTheDay">
 <value>false</value></prop></item><item oor:path="/org.openoffice.Setup/Product">
 <prop oor:name="ooSetupLastVersion"><value>99.0</value></prop></item></oor:items>"""
+MAIL_PROFILES = """[General]\nStartWithLastProfile=1
+[Profile0]\nName=test\nIsRelative=1\nPath=test\nDefault=1\n"""
 FLAT = """<?xml version="1.0"?><office:document office:version="1.2"
 xmlns:office="urn:oasis:names:tc:opendocument:xmlns:office:1.0"
 xmlns:text="urn:oasis:names:tc:opendocument:xmlns:text:1.0"
@@ -51,6 +58,29 @@ office:mimetype="application/vnd.oasis.opendocument.{kind}"><office:body><office
 
 def xdotool(*words):
     subprocess.run(["xdotool", *map(str, words)], check=True, timeout=20)
+
+
+def _cell(value):
+    number = "" if isinstance(value, str) else f' office:value-type="float" office:value="{value}"'
+    text = f"<text:p>{escape(str(value))}</text:p>" if value != "" else ""
+    return f"<table:table-cell{number}>{text}</table:table-cell>"
+
+
+def read_sheet(path, number=0):
+    """What each filled cell of a sheet in a saved .fods file shows, as in {"B2": "12"}."""
+    table = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+    sheet = list(ElementTree.parse(path).iter(f"{table}table"))[number]
+    cells, top = {}, 1
+    for row in sheet.iter(f"{table}table-row"):
+        left, height = 0, int(row.get(f"{table}number-rows-repeated", 1))
+        for cell in row:
+            width = int(cell.get(f"{table}number-columns-repeated", 1))
+            if text := "\n".join("".join(p.itertext()) for p in cell.findall("{*}p")):
+                for x, y in product(range(left, left + width), range(top, top + height)):
+                    cells[f"{['', *ascii_uppercase][x // 26]}{ascii_uppercase[x % 26]}{y}"] = text
+            left += width
+        top += height
+    return cells
 
 
 class Site(ThreadingHTTPServer):
@@ -93,7 +123,8 @@ class Site(ThreadingHTTPServer):
 class Workplace:
     def __init__(self, session, folder):
         self.session, self.folder, self.site = session, folder, Site()
-        self.desktop, self._chat = detect_desktop(), None
+        self.desktop, self._chat, self.mail = detect_desktop(), None, None
+        self._has_trash = False
         session.set(SAL_USE_VCLPLUGIN="gtk3")
 
     @property
@@ -138,16 +169,66 @@ class Workplace:
 
     def office(self, name, body):
         kind = "text" if name.endswith(".fodt") else "spreadsheet"
-        profile = self.folder / "office"
-        if not profile.exists():
-            write(profile / "user/registrymodifications.xcu", OFFICE_SETTINGS)
-        path = write(self.folder / name, FLAT.format(kind=kind, body=body))
-        self.session.start(
-            "soffice", f"-env:UserInstallation={profile.as_uri()}", "--norestore", path
-        )
+        self.soffice(write(self.folder / name, FLAT.format(kind=kind, body=body)))
         return self.sees(name)
 
-    def firefox(self):
+    def prepare_office(self):
+        """Spare LibreOffice its first-run dialogs, whoever starts it."""
+        settings = Path.home() / ".config/libreoffice/4/user/registrymodifications.xcu"
+        if not settings.exists():
+            write(settings, OFFICE_SETTINGS)
+
+    def soffice(self, *arguments):
+        self.prepare_office()
+        self.session.start("soffice", "--norestore", *arguments)
+
+    def calc(self, rows=(), name="sheet.fods"):
+        """Start Calc on a sheet with these rows of texts and numbers. `read_sheet` reads it."""
+        cells = ("".join(map(_cell, row)) for row in rows or [[""]])
+        body = "".join(f"<table:table-row>{row}</table:table-row>" for row in cells)
+        window = self.office(name, f'<table:table table:name="Sheet1">{body}</table:table>')
+        self.wait_for("cell", 60)
+        return window
+
+    def prepare_trash(self):
+        if not self._has_trash:
+            self._has_trash = True
+            self.session.set(GIO_USE_VFS="gvfs", GVFS_DISABLE_FUSE="1")
+            self.session.start("/usr/libexec/gvfsd")
+            self.session.start(next(Path("/usr/lib").glob("*/xfce4/xfconf/xfconfd")))
+            self.session.wait_for_name("org.gtk.vfs.Daemon")
+            self.session.wait_for_name("org.xfce.Xfconf")
+
+    def files(self, app, folder):
+        """Start "thunar" or "nautilus" on the folder. What they delete is listed by `trashed`."""
+        self.prepare_trash()
+        folder.mkdir(parents=True, exist_ok=True)
+        self.session.start(app, folder)
+        until(lambda: app in self.focus().app, 120)
+        return self.sees("" if folder == Path.home() else folder.name)
+
+    def trashed(self):
+        return sorted(p.name for p in Path(os.environ["XDG_DATA_HOME"]).glob("Trash/files/*"))
+
+    def prepare_thunderbird(self, inbox=INBOX):
+        """Make its default profile. Gives the `Mail`, which has what is sent and what is stored."""
+        self.mail = Mail(Path.home() / ".thunderbird/test", inbox)
+        self._write_mozilla_profile(self.mail.profile, self.mail.settings)
+        write(self.mail.profile.with_name("profiles.ini"), MAIL_PROFILES)
+        self.session.set(MOZ_LEGACY_PROFILES="1")  # Otherwise each installation makes its own.
+        return self.mail
+
+    def thunderbird(self, inbox=INBOX):
+        self.prepare_thunderbird(inbox)
+        self.session.start("thunderbird")
+        self.sees("Inbox")
+        return self.mail
+
+    def firefox(self, *addresses):
+        self._write_mozilla_profile(profile := self.folder / "firefox", {})
+        self.session.start("firefox-esr", "--profile", profile, *addresses or [self.site.address])
+
+    def _write_mozilla_profile(self, profile, more):
         proxies = {f"network.proxy.{kind}": "127.0.0.1" for kind in ("http", "ssl")}
         settings = {
             **proxies,
@@ -164,12 +245,12 @@ class Workplace:
             "browser.startup.homepage_override.mstone": "ignore",
             "datareporting.policy.dataSubmissionEnabled": False,
             "termsofuse.bypassNotification": True,
+            **more,
         }
         lines = (f'user_pref("{name}", {json.dumps(value)});' for name, value in settings.items())
-        profile = write(self.folder / "firefox/user.js", "\n".join(lines)).parent
-        self.session.start("firefox-esr", "--profile", profile, self.site.address)
+        write(profile / "user.js", "\n".join(lines))
 
-    def chromium(self):
+    def chromium(self, *addresses):
         offline = "background-networking component-update sync quic gpu".split()
         self.session.start(
             "chromium",
@@ -178,7 +259,7 @@ class Workplace:
             *("--no-first-run", "--force-renderer-accessibility", "--password-store=basic"),
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
             f"--user-data-dir={self.folder / 'chromium'}",
-            self.site.address,
+            *addresses or [self.site.address],
         )
 
     def dialog(self, toolkit):
@@ -212,6 +293,8 @@ class Workplace:
     def close(self):
         if self._chat:
             self._chat.engine.close()
+        if self.mail:
+            self.mail.close()
         self.desktop.controls.close()
         self.site.shutdown()
         self.site.server_close()
