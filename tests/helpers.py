@@ -186,6 +186,11 @@ class Chat:
         return [reply.text for reply in self.of(Replied)]
 
     @property
+    def reading(self):
+        """The text that was last given to be read aloud."""
+        return " ".join(self.engine._reading.passages)
+
+    @property
     def problems(self):
         return [notice.text for notice in self.of(Notice) if notice.problem]
 

@@ -4,9 +4,11 @@ import queue
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import soxr
@@ -20,6 +22,8 @@ MOST_WAITING = 32
 _BLOCK_SECONDS = 0.03
 _LONGEST_HOLD_SECONDS = 5.0  # how long a reply waits for the user to stop speaking
 _SILENT_AMPLITUDE = 1e-3
+
+Speech: TypeAlias = str | Floats | Future[Floats]  # a text, its sound, or the sound to come
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class Speaker:
         self.words_per_minute = DEFAULT_WORDS_PER_MINUTE
         self.voice: Path | None = None
         self._hooks = hooks
-        self._queue: queue.Queue[tuple[str | Floats, threading.Event]] = queue.Queue()
+        self._queue: queue.Queue[tuple[Speech, threading.Event, Future[bool]]] = queue.Queue()
         self._cancelled = threading.Event()
         self._last_failure = ""
         threading.Thread(target=self._serve, name="speaker", daemon=True).start()
@@ -46,13 +50,17 @@ class Speaker:
     def busy(self) -> bool:
         return self._queue.unfinished_tasks > 0
 
-    def say(self, speech: str | Floats) -> None:
-        """If too much is waiting, the oldest of it is not said."""
+    def say(self, speech: Speech) -> Future[bool]:
+        """If too much is waiting, the oldest of it is not said.
+
+        The future runs from the speech's turn, and tells whether it was said to its end.
+        """
         while self._queue.qsize() >= MOST_WAITING:
             with suppress(queue.Empty):
-                self._queue.get_nowait()
+                self._queue.get_nowait()[2].cancel()
                 self._queue.task_done()
-        self._queue.put((speech, self._cancelled))
+        self._queue.put((speech, self._cancelled, said := Future[bool]()))
+        return said
 
     def hush(self) -> None:
         """Stop what is playing and drop what is waiting."""
@@ -66,24 +74,28 @@ class Speaker:
 
     def _serve(self) -> None:
         while True:
-            speech, cancelled = self._queue.get()
+            speech, cancelled, said = self._queue.get()
+            said.set_running_or_notify_cancel()
             try:
                 if not cancelled.is_set():
                     self._speak(speech, cancelled)
+                said.set_result(not cancelled.is_set())
             except AudioError as error:
+                said.set_exception(error)
                 if str(error) != self._last_failure:
                     self._hooks.failed(str(error))
                 self._last_failure = str(error)
             finally:
                 self._queue.task_done()
 
-    def _speak(self, speech: str | Floats, cancelled: threading.Event) -> None:
+    def _speak(self, speech: Speech, cancelled: threading.Event) -> None:
         try:
             device = find_device("output")
         except AudioError as error:
             raise AudioError(
                 "No speaker was found. Connect one; until then replies are only shown."
             ) from error
+        speech = speech.result() if isinstance(speech, Future) else speech
         manner = self.words_per_minute, self.voice
         samples = synthesise(speech, *manner) if isinstance(speech, str) else speech
         loud = np.flatnonzero(np.abs(samples) > _SILENT_AMPLITUDE)

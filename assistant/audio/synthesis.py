@@ -22,8 +22,7 @@ _CHILD = Path(__file__).with_name("synthesis_child.py")
 _REMEDY = "Replies are only shown. On Linux, install espeak-ng."
 
 
-@lru_cache(maxsize=64)
-def synthesise(
+def synthesise_once(
     text: str, words_per_minute: int = DEFAULT_WORDS_PER_MINUTE, voice: Path | None = None
 ) -> Floats:
     """`voice` is the folder of a natural voice. If that fails, the platform's own speaks."""
@@ -34,6 +33,11 @@ def synthesise(
             natural = module_command("assistant.pretrained.piper.voice", str(voice))
             return _speak(natural, plain, words_per_minute)
     return _speak([sys.executable, "-P", str(_CHILD)], plain, words_per_minute)
+
+
+synthesise = lru_cache(maxsize=64)(
+    synthesise_once
+)  # Replies recur, and a document's text does not.
 
 
 def _folder_in_memory() -> str | None:

@@ -28,6 +28,7 @@ class Reason(StrEnum):
     TRANSCRIBER_FAILED = "Whisper failed to write it down"
     QUEUE_FULL = "too much speech was waiting to be written down"
     WAITED_TOO_LONG = "it waited too long behind earlier speech"
+    OVER_READING = "it may have been my own reading"
     SUPERSEDED = "a later change of mode came first"
 
 

@@ -21,11 +21,14 @@ from assistant.runtime.microphone_input import MicrophoneInput, SoundCaptured
 from assistant.runtime.onsets import Onsets
 from assistant.runtime.options import Options
 from assistant.runtime.profile_session import ProfileSession
+from assistant.runtime.reading_aloud import ReadingAloud
 from assistant.runtime.skill_setup import set_up_skills
 from assistant.runtime.spoken_replies import MaySpeak, ReplyBegan, ReplyEnded, SpokenReplies
+from assistant.runtime.steering import Steering
 from assistant.runtime.watcher import FilesReloaded, FileWatcher
 from assistant.skill_api.jobs import JobAsked, JobEnded, JobRequest
 from assistant.skill_api.messages import Finished, RunCommand
+from assistant.skill_api.ongoing import ReadAloud, StopReading
 from assistant.skill_api.runner import Exchange, Runner
 from assistant.skill_api.secrecy import masked_partial, types_characters
 from assistant.speaker.learning.requests import LearningRequest
@@ -78,15 +81,20 @@ class Engine:
         self._replies = SpokenReplies(inbox, options, real_time, self._microphone.flush)
         self._runner = Runner(self._services, catalogue, self._emit)
         self._backlog = Backlog(self._listening, self._runner, self._emit)
+        awake = options.awake or options.dictate
+        self._attention = Attention(Mode.AWAKE if awake else Mode.ASLEEP, not options.awake)
+        ongoing = self._services.ongoing
+        self._reading = ReadingAloud(ongoing, self._replies, self._clock)
+        self._steering = Steering(ongoing, self._reading, self._runner, self._attention)
         self._views: list[View] = [
             self._replies.show,
+            self._reading.show,
+            self._steering.show,
             self._backlog.show,
             self._forget_secret,
             view,
         ]
         self._profile = ProfileSession(self._services, self._listening)
-        awake = options.awake or options.dictate
-        self._attention = Attention(Mode.AWAKE if awake else Mode.ASLEEP, not options.awake)
         self._conversation = Conversation(
             self._runner,
             self._attention,
@@ -132,8 +140,12 @@ class Engine:
     @property
     def at_rest(self) -> bool:
         """Nothing is running, waiting for an answer or being said."""
-        busy = self._runner.busy or self._profile.adapting or self._replies.busy
+        busy = self._runner.busy or self._profile.adapting or self._is_speaking
         return not (busy or self._typed or self._conversation.question) and self._inbox.empty
+
+    @property
+    def _is_speaking(self) -> bool:
+        return self._replies.busy or self._reading.busy
 
     @property
     def desktop(self) -> Desktop:
@@ -186,7 +198,9 @@ class Engine:
             self._handle(request)
         self._runner.tick()
         self._take_typed()
-        replying = self._clock.real_time and self._replies.busy
+        is_engaged = self._runner.busy or bool(self._conversation.question)
+        self._reading.tick(self._listening.has_echo, is_engaged)
+        replying = self._clock.real_time and self._is_speaking
         is_behind = self._attention.mode is Mode.DICTATING and self._listening.backlog > 0
         in_speech = replying or is_behind or self._listening.hears_speech
         self._conversation.tick(self.now, in_speech)
@@ -203,7 +217,7 @@ class Engine:
     def finish(self) -> None:
         """At the end of the input, let the skills, an adaptation and the last reply end."""
         self.settle()
-        while (self._profile.adapting or self._replies.busy) and not self._stopped:
+        while (self._profile.adapting or self._is_speaking) and not self._stopped:
             self.pump(0.05)
         self.pump(0)
 
@@ -238,6 +252,8 @@ class Engine:
             samples = self._listening.samples_of(event)
             began_in = self._onsets.focus_before(event.end)
             overtaken = self._listening.was_overtaken
+            is_secret = self._conversation.is_secret(began_in)
+            event = self._steering.admit(event, is_secret, bool(self._conversation.question))
             self._conversation.hear(event, samples, self.now, began_in, overtaken)
             self._backlog.report_loss(event)
             if self._conversation.is_secret(began_in) or self._conversation.is_secret():
@@ -279,9 +295,15 @@ class Engine:
                     self._conversation.job_ended(request.job_id)
                 self._runner.handle(request)
             case ReplyBegan():
-                self._listening.reply_began(request.samples)
+                self._listening.reply_began(request.samples, self._reading.is_sounding)
+                self._steering.sound_began(self._listening.heard_until)
             case ReplyEnded():
                 self._listening.reply_ended()
+                self._steering.sound_ended(self._listening.heard_until)
+            case ReadAloud():
+                self._reading.start(request.passages)
+            case StopReading():
+                self._reading.stop()
             case MaySpeak():
                 request.answer.set_result(self._may_speak())
             case LearningRequest():
@@ -318,6 +340,7 @@ class Engine:
             case requests.PushToTalk():
                 self._attention.called(self.now)
             case requests.Hush():
+                self._reading.stop()
                 self._replies.hush()
             case requests.Play():
                 self._replies.play(request.samples)
@@ -360,6 +383,8 @@ class Engine:
         )
         attention, focus = self._attention, self._runner.focus
         invited = attention.attentive and not question
+        if self._steering.lifts_name(self._listening.has_speech_to_come) and not question:
+            active_grammars = self._conversation.commands()
         self._listening.listen_for(
             active_grammars, invited, patient=bool(question and question.patient)
         )
@@ -414,7 +439,7 @@ class Engine:
     def _rest_seconds(self) -> Seconds:
         """Sound must not wait while the user has a limited time to speak, or a reply is due."""
         invited = self._attention.attentive or self._conversation.question
-        if invited or self._replies.busy or not self._listening.idle:
+        if invited or self._is_speaking or not self._listening.idle:
             return 0.0
         if self._options.meters:
             return _REST_METERS_SECONDS

@@ -19,7 +19,7 @@ from assistant.speech.backends.selection import select
 from assistant.support.clock import Clock
 from assistant.support.messages.events import InputLevel
 from assistant.support.messages.requests import Inbox, Request
-from assistant.support.units import Floats
+from assistant.support.units import SAMPLE_RATE, Floats, Seconds
 
 _LIGHT = "Free text needs Whisper. Run 'harken models install', and leave out --light."
 
@@ -40,6 +40,7 @@ class Listening:
         self._fallback = select(options.backend, options.device, inbox.report)
         self._recognizer: Recognizer | None = None
         self._listener: Listener | None = None
+        self._samples_pushed = 0
 
     @property
     def loaded(self) -> bool:
@@ -64,6 +65,11 @@ class Listening:
         return listener.hears_speech or (listener.waiting and not self.backlog)
 
     @property
+    def has_speech_to_come(self) -> bool:
+        """Whether an utterance has begun whose result has not been given out."""
+        return self.hears_speech or self.backlog > 0
+
+    @property
     def backlog(self) -> int:
         return self.listener.queue.backlog if self.loaded else 0
 
@@ -76,6 +82,15 @@ class Listening:
     @property
     def idle(self) -> bool:
         return self.loaded and self.listener.idle
+
+    @property
+    def has_echo(self) -> bool:
+        return self.loaded and self.listener.echo.active
+
+    @property
+    def heard_until(self) -> Seconds:
+        """How much sound has come, on the clock of the results' times."""
+        return self._samples_pushed / SAMPLE_RATE
 
     @property
     def has_heard_sound(self) -> bool:
@@ -93,6 +108,7 @@ class Listening:
         # A recording waits for the judges, so that its results do not depend on the load.
         on_ready = partial(self._inbox.send, ResultReady()) if self._clock.real_time else None
         self._listener = Listener(self._recognizer, on_ready)
+        self._samples_pushed = 0
         self.use_settings(self._settings)
 
     def warm_up(self) -> None:
@@ -138,6 +154,7 @@ class Listening:
 
     def push(self, samples: Floats, last: bool) -> Iterator[Onset | Partial | Result]:
         """The clock stands at each event's place in the audio while the event is handled."""
+        self._samples_pushed += len(samples)
         for event in self.listener.push(samples, last):
             self._clock.follow_audio(self.listener.time)
             yield event
@@ -157,10 +174,10 @@ class Listening:
         peak = float(np.ptp(samples)) / 2 if len(samples) else 0.0
         return InputLevel(frames.powers, 20 * np.log10(peak + 1e-6))
 
-    def reply_began(self, samples: Floats) -> None:
+    def reply_began(self, samples: Floats, is_reading: bool = False) -> None:
         if self.loaded:
             self.listener.end_phrase()  # The echo guard drops an utterance that a reply cuts into.
-            self.listener.echo.begin(samples)
+            self.listener.echo.begin(samples, reuse_fit=is_reading)
 
     def reply_ended(self) -> None:
         if self.loaded:

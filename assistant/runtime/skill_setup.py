@@ -2,6 +2,7 @@
 
 from assistant.dialogue.held import held_skill
 from assistant.dialogue.practice import practice_skill
+from assistant.dialogue.reading import reading_skills
 from assistant.dialogue.teaching import teaching_skill
 from assistant.runtime.options import Options
 from assistant.skill_api.loader import SkillLoader
@@ -16,6 +17,6 @@ def set_up_skills(
 ) -> tuple[SkillLoader, SkillServices]:
     user_files = not options.demo
     profile = Profile(options.profile if user_files else None, inbox.report, not options.dry_run)
-    core = [teaching_skill(), practice_skill(), held_skill()]
+    core = [teaching_skill(), practice_skill(), held_skill(), *reading_skills()]
     loader = SkillLoader(options.grammar, user_files, core, profile)
     return loader, SkillServices(inbox, profile, clock, options.dry_run, user_files)

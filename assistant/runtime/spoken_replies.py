@@ -1,10 +1,11 @@
 """The view that says replies aloud. Its speaker has a thread, which sends the requests below."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from assistant.audio.speaker import Speaker, SpeakerHooks
+from assistant.audio.synthesis import synthesise_once
 from assistant.pretrained.choice import choose_voice
 from assistant.runtime.options import Options
 from assistant.skill_api.messages import Finished, Heard
@@ -41,6 +42,12 @@ class SpokenReplies:
         self._light, self._voice_setting = options.light, "system"
         hooks = _live_hooks(inbox, flush_input) if real_time else _plain_hooks(inbox)
         self._speaker = None if options.dry_run else Speaker(hooks)
+        self._synthesiser = ThreadPoolExecutor(1, "synthesis")
+        self._prepared: dict[tuple[object, ...], Future[Floats]] = {}
+
+    @property
+    def has_speaker(self) -> bool:
+        return self._speaker is not None
 
     @property
     def busy(self) -> bool:
@@ -65,6 +72,18 @@ class SpokenReplies:
                 self._voice_setting = "system" if self._light else event.settings.voice
                 self._speaker.words_per_minute = event.settings.words_per_minute
 
+    def read(self, *passages: str) -> Future[bool]:
+        """Say the first, even if spoken replies are off, and prepare the others meanwhile."""
+        assert self._speaker
+        manner = self._speaker.words_per_minute, choose_voice(self._voice_setting)
+        before, self._prepared = self._prepared, {}
+        for key in dict.fromkeys((text, *manner) for text in passages):
+            sound = before.pop(key, None)
+            if not sound or (sound.done() and sound.exception()):
+                sound = self._synthesiser.submit(synthesise_once, *key)
+            self._prepared[key] = sound
+        return self._speaker.say(self._prepared[passages[0], *manner])
+
     def play(self, samples: Floats) -> None:
         if self._speaker:
             self._speaker.say(samples)
@@ -74,6 +93,7 @@ class SpokenReplies:
             self._speaker.hush()
 
     def close(self) -> None:
+        self._synthesiser.shutdown(wait=False)
         if self._speaker:
             self._speaker.close()
 

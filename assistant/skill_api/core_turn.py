@@ -15,7 +15,7 @@ from assistant.skill_api.turn import Turn
 from assistant.speaker.learning.requests import Adapt, UseVoice
 from assistant.speaker.profiles.profile import Profile
 from assistant.support.messages.events import Event
-from assistant.support.messages.requests import Play, Publish
+from assistant.support.messages.requests import Play, Publish, Request
 from assistant.support.units import Floats
 
 _COMPILING_SECONDS = 90.0
@@ -72,6 +72,9 @@ class CoreTurn(Turn):
 
     def play(self, samples: Floats) -> None:
         self._services.send(Play(samples))
+
+    def send(self, request: Request) -> None:
+        self._services.send(request)
 
     def publish(self, event: Event) -> None:
         self._services.send(Publish(event))

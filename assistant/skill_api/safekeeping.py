@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from assistant.desktop.focus import Place
 from assistant.skill_api.catalogue import Catalogue
+from assistant.skill_api.ongoing import ModalSkill
 from assistant.skill_api.services import SkillServices
 from assistant.skill_api.sight import Sight
 from assistant.support.errors import HarkenError
@@ -18,7 +19,7 @@ class Safekeeping:
 
     def __init__(self, services: SkillServices, sight: Sight, emit: View) -> None:
         self._inputs, self._desktop = services.inputs, services.desktop
-        self._sight, self._emit = sight, emit
+        self._ongoing, self._sight, self._emit = services.ongoing, sight, emit
         self._holding, self.mode = Holding(""), Mode.ASLEEP
         self.release_buttons()  # Harken may have been killed while it held one down.
 
@@ -48,12 +49,16 @@ class Safekeeping:
         is_locked = focus.place is Place.LOCKED
         for loaded in catalogue.held_text_skills():
             loaded.skill.active = bool(held.phrases)
+        for skill in (loaded.skill for loaded in catalogue.skills):
+            if isinstance(skill, ModalSkill):
+                skill.active = bool(skill.condition(self._ongoing))
         if is_locked and not self._holding.is_locked:
             self.release_buttons()
             with suppress(HarkenError):
                 self._desktop.overlay.hide()
         self._inputs.note_window(focus.window)
-        self._sight.poll(bool(held.phrases) or is_locked or self.mode is Mode.DICTATING)
+        must_see_lock = bool(held.phrases) or self._ongoing.can_be_steered
+        self._sight.poll(must_see_lock or is_locked or self.mode is Mode.DICTATING)
         if (holding := Holding("" if is_locked else str(held), is_locked)) != self._holding:
             self._holding = holding
             self._emit(holding)

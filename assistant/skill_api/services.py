@@ -9,6 +9,7 @@ from assistant.desktop.drivers import Desktop
 from assistant.desktop.inputs import Inputs
 from assistant.desktop.pretend import pretend_desktop
 from assistant.recognition.bundle import ModelBundle
+from assistant.skill_api.ongoing import Ongoing
 from assistant.speaker.profiles.profile import Profile
 from assistant.speaker.profiles.settings import Settings
 from assistant.support.clock import Clock
@@ -29,6 +30,7 @@ class SkillServices:
         self.desktop = _desktop(inbox, dry_run, user_files)
         self.settings = Settings()  # The engine replaces it whole.
         self.inputs = Inputs(user_folder() if user_files and not dry_run else None)
+        self.ongoing = Ongoing()
         self.memory: dict[str, Any] = {}
         self._new_store = partial(Store, report=inbox.report, persist=not dry_run)
         self._stores: dict[str, Store] = {}

@@ -22,6 +22,7 @@ from assistant.skill_api.execution import Execution
 from assistant.skill_api.field import Field
 from assistant.skill_api.given_text import GIVEN_TEXT, given_transcript
 from assistant.skill_api.jobs import Job, Schedule
+from assistant.skill_api.ongoing import ReadAloud
 from assistant.speaker.profiles.settings import Settings
 from assistant.support.errors import HarkenError
 from assistant.support.messages.events import Countdowns, ShowYourself
@@ -31,6 +32,7 @@ from assistant.support.paths import user_folder
 from assistant.support.storage import Store
 from assistant.support.textfiles import read_toml
 from assistant.support.waiting import wait_until
+from assistant.text.speakable import MAX_READ_CHARACTERS, passages
 from assistant.text.transcript import Transcript
 
 _AGAIN_SECONDS, _REPEAT_SECONDS = 120.0, 30.0  # A command may be repeated once, and many times.
@@ -66,6 +68,17 @@ class Turn:
 
     async def say(self, text: str) -> None:
         self._job.reply(str(text), aloud=True)
+
+    async def read_aloud(self, text: str) -> None:
+        """Begin to read a text of any length, and return. It is neither shown nor stored."""
+        self._execution.guard.require_unlocked()
+        if self.focus.place.is_secret:
+            raise HarkenError("I do not read aloud while a password field has the focus.")
+        if not (found := passages(text := str(text))):
+            raise HarkenError("There is no text to read.")
+        self._services.send(ReadAloud(found))
+        limit = f" the first {MAX_READ_CHARACTERS:,} characters" * (len(text) > MAX_READ_CHARACTERS)
+        self.show(f"Reading{limit}." + " Say 'stop', 'faster' or 'slower'." * (len(found) > 1))
 
     def show(self, text: str) -> None:
         """Reply on the screen only."""

@@ -26,7 +26,12 @@ CAPTION_PLACES = (
     *(f"{edge}{side}" for edge in ("bottom", "top") for side in ("", " left", " right")),
     "off",
 )
-_RANGES = {"caution": (0.05, 0.99), "words_per_minute": (80, 400), "doze_minutes": (0, 1440)}
+WORDS_PER_MINUTE_RANGE = 80, 400
+_RANGES = {
+    "caution": (0.05, 0.99),
+    "words_per_minute": WORDS_PER_MINUTE_RANGE,
+    "doze_minutes": (0, 1440),
+}
 _MAX_NAME_WORDS, _MAX_NAME_CHARACTERS = 4, 40
 _MAX_WARNINGS, _MAX_FILE_BYTES = 8, 1 << 20
 
@@ -49,6 +54,7 @@ class Settings:
     theme: str = "textual-dark"
     set_up: bool = False  # whether the first-run guide has been seen
     transcriber: str = "whisper"  # the model that writes free text down
+    auto_punctuation: bool = True  # dictation keeps the commas and full stops that were not said
 
     # It is no setting, and is heard under any name and caution.
     rescue_phrase: ClassVar[str] = "computer, reset your hearing"

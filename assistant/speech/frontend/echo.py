@@ -3,9 +3,13 @@
 During a reply, frames are held back and compared with the reply's own spectrum, delayed and scaled
 to fit what the microphone gives. They are dropped unless something much louder than that echo
 lasts for a syllable. In doubt they are dropped.
+
+A reading is a row of short replies. Each may begin with the fit of the one before, or no one could
+be heard in its first second.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from assistant.speech.frontend.spectrum import N_BANDS, MelAnalyser
 from assistant.support.units import Floats
@@ -15,6 +19,7 @@ _LEARNING_FRAMES = 100  # all is dropped for this long, while the echo's delay a
 _LEARNED_FRAMES = 45  # of the reply's speech must have come back before the fit is trusted
 _TAIL_FRAMES = 20  # frames are dropped for this long after the echo should have ended
 _SMEAR_FRAMES = 3  # how far the delay may be wrong
+_REUSED_SMEAR_FRAMES = 12  # the same for an earlier reply's, since each has a stream of its own
 _DECAY_PER_FRAME = 10 ** (-0.06)  # a room that takes a second to fall by 60 dB
 _LEAKAGE = 0.003  # the share of its power that a small loudspeaker spreads over all bands
 # Someone is speaking over the reply when enough bands exceed the expected echo by this ratio, in
@@ -30,6 +35,7 @@ class EchoGuard:
         self.interrupted = False  # someone spoke over the latest reply
         self._recent = np.zeros((0, N_BANDS), np.float32)
         self._reply: Floats | None = None
+        self._last_fit: tuple[int, Floats] | None = None  # the latest trusted delay and gain
         # Both count from the start of the stream and are never reset, so no frame goes unreported.
         self._frames_in = 0
         self._frames_out = 0  # given out, or reported as skipped
@@ -38,7 +44,7 @@ class EchoGuard:
     def active(self) -> bool:
         return self._reply is not None
 
-    def begin(self, reply: Floats) -> None:
+    def begin(self, reply: Floats, reuse_fit: bool = False) -> None:
         """A reply, as 16 kHz samples, starts to play now."""
         self._reply = MelAnalyser().push(reply, last=True)
         self._heard = self._recent[:0]
@@ -47,6 +53,7 @@ class EchoGuard:
         )
         self._played: int | None = None
         self._delay, self._gain = _MAX_DELAY_FRAMES, np.zeros(N_BANDS)
+        self._reused_fit = self._last_fit if reuse_fit else None
         self.interrupted = False
 
     def end(self) -> None:
@@ -76,9 +83,15 @@ class EchoGuard:
         if not self.interrupted and self._played is None and count >= _LEARNING_FRAMES:
             self._fit(self._reply, count - _RECENT_FRAMES)
             if self._learned(self._reply, count - _RECENT_FRAMES):
+                self._last_fit, self._reused_fit = (self._delay, self._gain), None
                 self.interrupted = self._spoken_over(
                     self._expected(self._reply, count - _RECENT_FRAMES)
                 )
+        if self._reused_fit and not self.interrupted and count:
+            recent = self._expected(self._reply, max(0, count - _RECENT_FRAMES))
+            self.interrupted = self._spoken_over(recent)
+            if self.interrupted:  # The volume may have been changed, so the next fit is a new one.
+                self._last_fit = None
         began = self._frames_in - count
         first = max(0, self._frames_out - began, count - _RELEASED_FRAMES)
         kept = powers[:0]
@@ -111,13 +124,18 @@ class EchoGuard:
 
     def _expected(self, reply: Floats, first: int) -> Floats:
         """The most that the echo can be, from frame `first` of what was heard."""
-        start, stop = first - _LEARNING_FRAMES, len(self._heard) + _SMEAR_FRAMES
-        frames = np.arange(start, stop) - self._delay
+        delay, gain = self._reused_fit or (self._delay, self._gain)
+        smear = _REUSED_SMEAR_FRAMES if self._reused_fit else _SMEAR_FRAMES
+        start, stop = first - _LEARNING_FRAMES, len(self._heard) + smear
+        frames = np.arange(start, stop) - delay
         end = len(reply) if self._played is None else min(len(reply), self._played + _SMEAR_FRAMES)
         said = reply[frames.clip(0, len(reply) - 1)] * ((frames >= 0) & (frames < end))[:, None]
         fading = _DECAY_PER_FRAME ** np.arange(len(said))[:, None]
-        echo = (np.maximum.accumulate(said / fading) * fading)[_LEARNING_FRAMES + _SMEAR_FRAMES :]
-        echo *= self._gain / _DECAY_PER_FRAME**_SMEAR_FRAMES
+        echo = (np.maximum.accumulate(said / fading) * fading)[_LEARNING_FRAMES - smear :]
+        if self._reused_fit:  # Allowing for so long a decay would raise all of it by 7 dB.
+            echo = sliding_window_view(echo, 2 * smear + 1, axis=0).max(axis=2) * gain
+        else:
+            echo = echo[2 * smear :] * gain / _DECAY_PER_FRAME**smear
         return np.asarray(echo + _LEAKAGE * echo.max(axis=1, keepdims=True))
 
     def _spoken_over(self, expected: Floats) -> bool:

@@ -1,0 +1,52 @@
+"""What goes on after its command has ended, and the skills that are heard only meanwhile."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from assistant.skill_api.skill import COMMAND_MODE, DICTATION_MODE, CoreSkill
+from assistant.support.messages.requests import Request
+
+
+@dataclass(frozen=True)
+class ReadAloud(Request):
+    """Read these in place of whatever was being read. With none, go on where it stopped."""
+
+    passages: Sequence[str] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class StopReading(Request):
+    pass
+
+
+class Reading(Enum):
+    OFF = auto()
+    ON = auto()
+    STOPPED = auto()  # It can still be continued.
+
+
+class Ongoing:
+    """Any thread may use it. Only the engine changes `reading`."""
+
+    def __init__(self) -> None:
+        self.reading = Reading.OFF
+
+    @property
+    def can_be_steered(self) -> bool:
+        """Whether something runs that the user may want to stop at once."""
+        return self.reading is Reading.ON
+
+
+class ModalSkill(CoreSkill):
+    """It is heard, also while dictating, just as long as its condition holds.
+
+    The commands of one that `steers` need no name, and leave what is going on running.
+    """
+
+    def __init__(
+        self, name: str, condition: Callable[[Ongoing], object], *, steers: bool = False
+    ) -> None:
+        super().__init__(grammar=f"{name}.lark", modes=(COMMAND_MODE, DICTATION_MODE))
+        self.name, self.active = name, False
+        self.condition, self.steers = condition, steers
