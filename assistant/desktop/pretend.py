@@ -25,6 +25,7 @@ from assistant.desktop.drivers import (
     Windows,
 )
 from assistant.desktop.keys import Chord
+from assistant.desktop.kinds import KINDS
 
 _STAND_INS = (
     App("Firefox", ("firefox",), ("firefox",), ("browser", "web browser")),
@@ -34,9 +35,17 @@ _STAND_INS = (
 _SAVE_AS, _DIALOG = str(Chord.parse("primary+shift+s")), "Save As"
 
 
-def pretend_desktop(note: Callable[[str], None], installed: Sequence[App] = ()) -> Desktop:
-    """A browser, a terminal and an editor stand in for any that `installed` lacks."""
+def pretend_desktop(
+    note: Callable[[str], None], installed: Sequence[App] = (), window: str = ""
+) -> Desktop:
+    """A browser, a terminal and an editor stand in for any that `installed` lacks.
+
+    `window` is one to begin with, as "APP:TITLE".
+    """
     pretend = _PretendDriver(note, installed)
+    if window:
+        app, _, title = window.partition(":")
+        pretend.add_window(app.strip(), title.strip())
     return Desktop(pretend, pretend, pretend, pretend, pretend, pretend, pretend, clipboard=pretend)
 
 
@@ -52,6 +61,13 @@ class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Medi
         self._ids = count(1)
         self._workspace, self._volume, self._copied = 1, 50, ""
         self._playing: bool | None = None  # unknown until the first media command
+
+    def add_window(self, app: str, title: str) -> None:
+        """The application may also be given by its kind, such as "terminal"."""
+        window = identify(Window(str(next(self._ids)), app.lower(), title), self._apps)
+        self._windows.append(
+            replace(window, declared_kind=window.app) if window.app in KINDS else window
+        )
 
     def type(self, text: str) -> None:
         self._note(f"type {text}")

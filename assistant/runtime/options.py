@@ -11,6 +11,7 @@ class Options:
     grammar: Path | None = None
     awake: bool = False
     dry_run: bool = False  # The desktop is a pretend one, nothing is played and nothing is stored.
+    window: str = ""  # In a dry run, the "APP:TITLE" that is in front at the start.
     demo: bool = False  # It is a dry run that does not read the user's files either.
     rescore: bool = True
     light: bool = False  # Only Harken's own models are used.

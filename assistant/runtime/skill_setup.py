@@ -19,4 +19,4 @@ def set_up_skills(
     profile = Profile(options.profile if user_files else None, inbox.report, not options.dry_run)
     core = [teaching_skill(), practice_skill(), held_skill(), *reading_skills()]
     loader = SkillLoader(options.grammar, user_files, core, profile)
-    return loader, SkillServices(inbox, profile, clock, options.dry_run, user_files)
+    return loader, SkillServices(inbox, profile, clock, options.dry_run, user_files, options.window)

@@ -1,9 +1,11 @@
 """The skills and grammars that were loaded, and which of them a command belongs to."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
+from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus
 from assistant.desktop.held import HeldPhrase, HeldText
 from assistant.language.grammar.grammar import Grammar
@@ -20,6 +22,15 @@ _MAX_WARNINGS = 5  # A large dictionary may have hundreds. `harken grammar check
 
 
 @dataclass(frozen=True, eq=False)
+class LoadedPacks:
+    """The skills that were made of the packs and of the user's bindings."""
+
+    skills: tuple[LoadedSkill, ...] = ()
+    problems: tuple[str, ...] = ()
+    versions: tuple[tuple[str, object], ...] = ()  # the name and stamp of each good file of theirs
+
+
+@dataclass(frozen=True, eq=False)
 class Catalogue:
     """It never changes, so threads can share it. Saving a file makes a new one."""
 
@@ -30,11 +41,28 @@ class Catalogue:
     replaced: bool = False  # With `--grammar`, the skills' own grammars are not listened for.
     changed_files: tuple[str, ...] = ()  # These differ from the catalogue before.
     problems: tuple[str, ...] = ()
+    packs: LoadedPacks | None = None  # Their skills and problems are among those above.
+    load_packs: Callable[[], LoadedPacks] | None = None
 
-    @property
-    def needs_address(self) -> bool:
-        """Whether any skill depends on the page's address, which takes time to ask for."""
-        return any(loaded.url for loaded in self.skills)
+    def with_current_packs(self) -> "Catalogue":
+        """Itself, unless a pack or the bindings have changed. It is quick to find that out."""
+        if not self.load_packs or (packs := self.load_packs()) is self.packs:
+            return self
+        skills = [*(s for s in self.skills if not s.is_pack), *packs.skills]
+        old = self.packs.problems if self.packs else ()
+        return replace(
+            self,
+            skills=tuple(sorted(skills, key=lambda loaded: not loaded.is_users)),
+            problems=(
+                *(problem for problem in self.problems if problem not in old),
+                *packs.problems,
+            ),
+            packs=packs,
+        )
+
+    def needs_look(self, window: Window | None) -> bool:
+        """Whether any skill depends on what is inside the window, which takes time to ask for."""
+        return any(loaded.needs_look(window) for loaded in self.skills)
 
     def active(self, focus: Focus | None) -> tuple[Grammar, ...]:
         """The grammars at this focus, or with None, everywhere at once. Earlier ones win.
@@ -57,7 +85,9 @@ class Catalogue:
 
     def _live(self, mode: str, focus: Focus | None) -> list[LoadedSkill]:
         heard = (s for s in self.skills if s.skill.active and mode in s.modes)
-        return [loaded for loaded in heard if not focus or loaded.suits(focus)]
+        if not focus:  # The packs of all applications at once would only attract errors.
+            return [loaded for loaded in heard if not (loaded.is_pack and loaded.specificity)]
+        return [loaded for loaded in heard if loaded.suits(focus)]
 
     def held_text_skills(self) -> list[LoadedSkill]:
         return [
@@ -83,7 +113,7 @@ class Catalogue:
         owners = self.owners(command)
         found = [
             (loaded, handler)
-            for loaded in owners or self.skills
+            for loaded in owners or (s for s in self.skills if s.lends_handlers)
             if (handler := loaded.handlers.get(command.intent))
             and (owners or not command.grammar or all(map(handler.takes, command.slots)))
         ]
@@ -127,7 +157,7 @@ class Catalogue:
             return []
         notes = []
         for intent, slots in grammar.intents.items():
-            lenders = [loaded for loaded in self.skills if intent in loaded.handlers]
+            lenders = [s for s in self.skills if s.lends_handlers and intent in s.handlers]
             if not lenders:
                 continue
             untaken = {
@@ -151,6 +181,9 @@ def _in_order(
 ) -> tuple[Grammar, ...]:
     general = [s for s in skills if not s.specificity]
     local = sorted((s for s in skills if s.specificity), key=lambda s: -s.specificity)
-    first = (*(s for s in general if s.modal), *local)
-    ordered = (modes, *(s.grammar for s in first), *plain, *(s.grammar for s in general))
+    # A built-in pack gives way to all that the user has written, whatever its context.
+    packs = [s for s in local if s.is_pack and not s.is_users]
+    first = (*(s for s in general if s.modal), *(s for s in local if s not in packs))
+    last = (*takewhile(lambda s: s.is_users, general), *packs, *general)
+    ordered = (modes, *(s.grammar for s in first), *plain, *(s.grammar for s in last))
     return tuple(dict.fromkeys(ordered))

@@ -27,7 +27,7 @@ def new_target(job: Job) -> Target:
 def context_of(job: Job, target: Target) -> Focus:
     """As much of the focus as the skills' contexts ask about."""
     window = target.window
-    return look(job.services.desktop, window) if job.catalogue.needs_address else Focus(window)
+    return look(job.services.desktop, window) if job.catalogue.needs_look(window) else Focus(window)
 
 
 @dataclass

@@ -28,6 +28,20 @@ class _Abandoned(BaseException):
     """It is raised in the thread of an import that is no longer waited for."""
 
 
+def describe_failure(error: BaseException, source: str) -> str:
+    """The error in one line, with its place in the skill's own file."""
+    if isinstance(error, SyntaxError):
+        return f"{error.filename}:{error.lineno}:{error.offset}: {error.msg}. Mend the skill."
+    lines = [
+        frame.lineno
+        for frame in traceback.extract_tb(error.__traceback__)
+        if frame.filename == source
+    ]
+    place = f"{source}:{lines[-1]}" if lines else source
+    cause = str(error) if isinstance(error, HarkenError) else f"{type(error).__name__}: {error}"
+    return f"{place}: {' '.join(cause.split())}"
+
+
 def import_skills(path: Path, prefix: str = "harken_skill_") -> Sequence[Skill]:
     # It is compiled from its text, as Python's cached bytecode can miss a quick second save.
     module = types.ModuleType(prefix + path.stem)

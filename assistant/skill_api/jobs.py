@@ -17,7 +17,7 @@ from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.values import Value
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.chatter import FloodMeter
-from assistant.skill_api.loader import describe_failure
+from assistant.skill_api.importing import describe_failure
 from assistant.skill_api.questions import Answer, Question
 from assistant.skill_api.services import SkillServices
 from assistant.skill_api.skill import LoadedSkill

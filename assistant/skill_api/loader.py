@@ -1,7 +1,6 @@
 """Reads skills, grammars and vocabulary from the built-in folder and the user's."""
 
 import re
-import traceback
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -11,7 +10,13 @@ from assistant.language.grammar.grammar import Grammar
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.skill_api import mode_phrases
 from assistant.skill_api.catalogue import Catalogue
-from assistant.skill_api.importing import ImportBlocked, import_skills, import_users_skills
+from assistant.skill_api.importing import (
+    ImportBlocked,
+    describe_failure,
+    import_skills,
+    import_users_skills,
+)
+from assistant.skill_api.packs.shelf import PHRASE_GRAMMAR, PackShelf
 from assistant.skill_api.skill import LoadedSkill, Skill, give_way
 from assistant.speaker.profiles.profile import Profile
 from assistant.support.errors import HarkenError
@@ -21,20 +26,6 @@ from assistant.support.textfiles import read_text
 T = TypeVar("T")
 
 _START_RULE = re.compile(r"^\s*[?!]?start\b[.\d\s]*:", re.MULTILINE)
-
-
-def describe_failure(error: BaseException, source: str) -> str:
-    """The error in one line, with its place in the skill's own file."""
-    if isinstance(error, SyntaxError):
-        return f"{error.filename}:{error.lineno}:{error.offset}: {error.msg}. Mend the skill."
-    lines = [
-        frame.lineno
-        for frame in traceback.extract_tb(error.__traceback__)
-        if frame.filename == source
-    ]
-    place = f"{source}:{lines[-1]}" if lines else source
-    cause = str(error) if isinstance(error, HarkenError) else f"{type(error).__name__}: {error}"
-    return f"{place}: {' '.join(cause.split())}"
 
 
 class SkillLoader:
@@ -55,6 +46,8 @@ class SkillLoader:
         self._problems: list[str] = []
         self._changed: list[str] = []
         self._blocked: dict[Path, tuple[object, str]] = {}
+        self._shelf = PackShelf(user_folder() if user_files else None)
+        self._pack_versions: tuple[tuple[str, object], ...] = ()
         self._modes = Grammar.load(builtin_folder() / "grammars" / mode_phrases.GRAMMAR_FILE)
         if replacement:  # It has no last good form to fall back on, so its faults are raised.
             self._reload_vocabulary()
@@ -68,11 +61,17 @@ class SkillLoader:
         self._reload_vocabulary()
         found = self._skills()
         found += [(skill, builtin_folder() / "skills" / skill.name) for skill in self._core]
-        skills = tuple(filter(None, (self._bind(skill, path) for skill, path in found)))
-        owned = {Path(loaded.skill.grammar).name for loaded in skills} | {mode_phrases.GRAMMAR_FILE}
+        bound = [(loaded, path) for skill, path in found if (loaded := self._bind(skill, path))]
+        for loaded, path in bound:
+            loaded.is_users = path.parent != builtin_folder() / "skills"
+        skills = tuple(loaded for loaded, _ in bound)
+        owned = {Path(loaded.skill.grammar).name for loaded in skills}
+        owned |= {mode_phrases.GRAMMAR_FILE, PHRASE_GRAMMAR}
         paths = [path for path in self._grammar_files() if path.name not in owned]
         paths = [self._replacement] if self._replacement else list(filter(self._has_start, paths))
         plain_grammars = tuple(filter(None, map(self._grammar, paths)))
+        before, self._pack_versions = self._pack_versions, self._shelf.load().versions
+        self._changed += [each[0] for each in self._pack_versions if each not in before]
         return Catalogue(
             skills,
             plain_grammars,
@@ -81,7 +80,8 @@ class SkillLoader:
             replaced=self._replacement is not None,
             changed_files=tuple(self._changed),
             problems=tuple(self._problems),
-        )
+            load_packs=self._shelf.load,
+        ).with_current_packs()
 
     def _skills(self) -> list[tuple[Skill, Path]]:
         """Each skill with its file, the user's first. A file that never loaded replaces nothing."""

@@ -205,6 +205,10 @@ class Runner:
 
     def refresh(self) -> None:
         """Look at the focus, and let the skills update their lists."""
+        before, self._catalogue = self._catalogue, self._catalogue.with_current_packs()
+        for problem in self._catalogue.problems:
+            if problem not in before.problems:
+                self._emit(Notice(problem))
         self._refresh_again = self._refresher is not None
         if self._refresher:
             self._sight.look_soon()

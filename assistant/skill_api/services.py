@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from assistant.desktop.detect import detect_desktop
-from assistant.desktop.drivers import Desktop
 from assistant.desktop.inputs import Inputs
 from assistant.desktop.pretend import pretend_desktop
 from assistant.recognition.bundle import ModelBundle
@@ -23,11 +22,21 @@ class SkillServices:
     """Skills use it from their own threads. It holds nothing of the engine but its inbox."""
 
     def __init__(
-        self, inbox: Inbox, profile: Profile, clock: Clock, dry_run: bool, user_files: bool
+        self,
+        inbox: Inbox,
+        profile: Profile,
+        clock: Clock,
+        dry_run: bool,
+        user_files: bool,
+        window: str = "",
     ) -> None:
+        """In a dry run, `window` is the "APP:TITLE" that is in front."""
         self.send, self.profile, self.clock = inbox.send, profile, clock
         self.user_files, self.models = user_files, ModelBundle.load(inbox.report)
-        self.desktop = _desktop(inbox, dry_run, user_files)
+        self.desktop, self.is_dry_run = detect_desktop(), dry_run
+        if dry_run:
+            installed = self.desktop.programs.installed() if user_files else []
+            self.desktop = pretend_desktop(self.note_dry_run, installed, window)
         self.settings = Settings()  # The engine replaces it whole.
         self.inputs = Inputs(user_folder() if user_files and not dry_run else None)
         self.ongoing = Ongoing()
@@ -43,12 +52,5 @@ class SkillServices:
                 self._stores[skill_name] = self._new_store(path if self.user_files else None)
             return self._stores[skill_name]
 
-
-def _desktop(inbox: Inbox, dry_run: bool, user_files: bool) -> Desktop:
-    def note(action: str) -> None:
-        inbox.send(Publish(Notice(f"Dry run: {action}", problem=False)))
-
-    real = detect_desktop()
-    if not dry_run:
-        return real
-    return pretend_desktop(note, real.programs.installed() if user_files else [])
+    def note_dry_run(self, action: str) -> None:
+        self.send(Publish(Notice(f"Dry run: {action}", problem=False)))

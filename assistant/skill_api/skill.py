@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
+from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.meaning import Command
@@ -148,6 +149,10 @@ class CoreSkill(Skill):
 class LoadedSkill:
     """A skill joined to its compiled grammar."""
 
+    is_pack = False  # It was made of a TOML file.
+    is_users = False  # Its file is not a built-in one.
+    lends_handlers = True  # A grammar with no skill may borrow them.
+
     def __init__(self, skill: Skill, grammar: Grammar) -> None:
         if unknown := sorted(set(skill._handlers) - set(grammar.intents)):
             known = ", ".join(grammar.intents)
@@ -169,6 +174,10 @@ class LoadedSkill:
     def specificity(self) -> int:
         """How many of application, title and address it asks for. With none, it is for all."""
         return sum(map(bool, (self.skill.apps, self.title, self.url)))
+
+    def needs_look(self, window: Window | None) -> bool:
+        """Whether `suits` needs more of the focus than this window."""
+        return bool(self.url)
 
     def suits(self, focus: Focus) -> bool:
         skill, window = self.skill, focus.window

@@ -280,8 +280,10 @@ class Turn:
 
     def examples(self) -> dict[str, list[str]]:
         """A short sentence for each command that is active, by the name of its grammar."""
-        grammars = self._execution.active_grammars()
-        return {Path(g.source).stem: list(examples(g).values()) for g in grammars}
+        found: dict[str, list[str]] = {}
+        for grammar in self._execution.active_grammars():  # A pack may have several.
+            found.setdefault(Path(grammar.source).stem, []).extend(examples(grammar).values())
+        return found
 
     def find_commands(self, words: str, count: int = 3) -> list[tuple[str, str]]:
         """The active commands that are nearest to the words, each as an example and a pattern."""

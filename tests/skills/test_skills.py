@@ -76,6 +76,8 @@ def test_every_sentence_has_a_handler_that_does_not_crash(chat, app):
     catalogue, rng = chat.engine._runner.catalogue, random.Random(0)
     for loaded in catalogue.skills:
         assert set(loaded.handlers) == set(loaded.grammar.intents)
+        if loaded.is_pack:  # They are tried in their own applications.
+            continue
         sentences = covering(loaded.grammar.graph)
         if sentences and (loaded.skill.name == app or app == "editor"):
             for words in [*sentences[:12], *islice(sample(loaded.grammar, rng), 25)]:

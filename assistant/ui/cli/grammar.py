@@ -31,7 +31,8 @@ def _load(files: list[Path] | None, catalogue: "Catalogue") -> list["Grammar"]:
     grammars = [Grammar.load(file) for file in files or ()]
     for live in (live for grammar in grammars for live in grammar.lists.values()):
         live.replace([live.name.replace("_", " ")])  # no skill fills it here
-    return grammars or list(catalogue.active(None))
+    packs = (loaded.grammar for loaded in catalogue.skills if loaded.is_pack)
+    return grammars or list(dict.fromkeys([*catalogue.active(None), *packs]))
 
 
 @app.command()

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
-from typer import Argument, Exit, Option
+from typer import Argument, BadParameter, Exit, Option
 
 from assistant.support.errors import AudioError
 from assistant.support.paths import DEFAULT_PROFILE
@@ -173,6 +173,9 @@ def say(
     texts: Annotated[list[str], Argument(help="Utterances, each in quotes.")],
     grammar: GrammarOption = None,
     dry_run: DryRunOption = False,
+    window: Annotated[
+        str | None, Option(metavar="APP:TITLE", help="The window in front, in a dry run.")
+    ] = None,
     as_json: JsonOption = False,
     light: LightOption = False,
     profile: ProfileOption = DEFAULT_PROFILE,
@@ -182,7 +185,13 @@ def say(
     from assistant.runtime.options import Options
     from assistant.support.messages.requests import TypeText
 
-    options = Options(grammar=grammar, dry_run=dry_run, light=light, profile=profile)
+    if window is not None and not dry_run:
+        raise BadParameter("it is for the pretend desktop. Add --dry-run.", param_hint="--window")
+    if window is not None and not window.partition(":")[0].strip():
+        raise BadParameter('write it like "firefox:Inbox".', param_hint="--window")
+    options = Options(
+        grammar=grammar, dry_run=dry_run, window=window or "", light=light, profile=profile
+    )
     with closing(Engine(options, printer(as_json), real_time=False)) as engine:
         for text in texts:
             engine.settle()
