@@ -33,6 +33,7 @@ def main() -> int:
         wording,
     )
     from benchmarks.data import Data
+    from benchmarks.whole_tasks.suite import VOICES, tasks
 
     suites: dict[str, Callable[[Data], None]] = {
         "compare": accuracy.compare,
@@ -71,12 +72,16 @@ def main() -> int:
         "quiet": quiet.quiet,
         "endurance": speed.endurance,
         "accelerator": accelerator.accelerator,
+        "tasks": lambda data: tasks(data, arguments.task, arguments.voice, arguments.again),
     }
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("suite", nargs="*", default=["compare"], help=", ".join(suites))
     parser.add_argument("--shared", type=Path, default=Path("../shared"), help="holds speech/")
     parser.add_argument("--corpora", type=Path, help="the unpacked corpora, with their manifests")
-    parser.add_argument("--work", type=Path, default=Path("work"), help="for `fit-policy`")
+    parser.add_argument("--work", type=Path, default=Path("work"), help="for `fit-policy`, `tasks`")
+    parser.add_argument("--task", action="append", default=[], help="one of `tasks` (default: all)")
+    parser.add_argument("--voice", choices=VOICES, default=VOICES[0], help="for `tasks`")
+    parser.add_argument("--again", action="store_true", help="run `tasks` anew, and do not resume")
     parser.add_argument("--light", action="store_true", help="leave out the pretrained models")
     parser.add_argument(
         "--half",
@@ -92,7 +97,8 @@ def main() -> int:
         for name in arguments.suite:
             half = Half(arguments.half or (Half.TUNING if name == "fit-policy" else Half.REPORTING))
             data = Data(arguments.shared, arguments.corpora, arguments.work, arguments.light, half)
-            print(f"\n`{name}`, on the {half} half of each development set:", flush=True)
+            on_half = f", on the {half} half of each development set" * (name != "tasks")
+            print(f"\n`{name}`{on_half}:", flush=True)
             try:
                 suites[name](data)
             except HarkenError as error:

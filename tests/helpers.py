@@ -38,11 +38,12 @@ def known_failure(reason, strict=True):
 
 
 @cache
-def speak(text, voice="slt"):
-    """flite's voices were not used in training."""
+def speak(text, voice="slt", stretch=None):
+    """flite's voices were not used in training. A stretch above 1 is slower."""
+    pace = ["--setf", f"duration_stretch={stretch}"] if stretch else []
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "speech.wav"
-        subprocess.run(["flite", "-voice", voice, "-t", text, "-o", file], check=True)
+        subprocess.run(["flite", "-voice", voice, *pace, "-t", text, "-o", file], check=True)
         return read_file(file)
 
 

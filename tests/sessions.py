@@ -32,6 +32,11 @@ class Session:
         settings = {"XDG_DATA_DIRS": "/usr/share", "LANG": "C.UTF-8", "GTK_USE_PORTAL": "0"}
         self.set(**settings, GIO_USE_VFS="local", LIBGL_ALWAYS_SOFTWARE="1", GSK_RENDERER="cairo")
 
+    @property
+    def pids(self):
+        """Each program that was started leads a session of processes."""
+        return [process.pid for process in self._started]
+
     def set(self, **variables):
         for name, value in variables.items():
             self._setenv(name, str(value))
