@@ -11,7 +11,7 @@ from operator import add, mul, sub, truediv
 
 from assistant import HarkenError, Skill, Turn, spoken
 
-arithmetic = Skill(grammar="arithmetic.lark")
+arithmetic = Skill(grammar="arithmetic.lark", modes="command")  # In dictation, a question is text.
 
 _LARGEST = 10**15
 _SMALLEST = Fraction(1, 10**30)

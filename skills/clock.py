@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from assistant import HarkenError, Skill, Turn, next_day, spoken
 
-clock = Skill(grammar="clock.lark")
+clock = Skill(grammar="clock.lark", modes="command")  # In dictation, a question is text.
 
 # Places that the time zone database does not name, under the city whose clock they keep. A
 # country or state with several zones is listed under that of most of its people.

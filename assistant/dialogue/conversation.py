@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from assistant.desktop.focus import Focus
 from assistant.desktop.guard import LOCKED
+from assistant.dialogue import amid_dictation
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.doubts import Doubt, words_of
 from assistant.dialogue.feedback import Feedback
@@ -61,6 +62,10 @@ def _may_be_meant(result: Result) -> bool:
         return True
     is_short = result.end - result.start < _LONGEST_COMMAND_SECONDS
     return is_short and not result.follows_talk and bool(result.heard or result.confidence > _FAINT)
+
+
+def _said_in(result: Result) -> Transcript:
+    return Transcript(result.heard or "", is_spoken=True)
 
 
 class Conversation:
@@ -120,9 +125,7 @@ class Conversation:
         if overtaken:
             self._take_overtaken(result, began_in)
         else:
-            self._take(
-                result, Transcript(result.heard or "", is_spoken=True), samples, now, began_in
-            )
+            self._take(result, _said_in(result), samples, now, began_in)
 
     def is_secret(self, began_in: Focus | None = None) -> bool:
         """Whether what is said now may be a password."""
@@ -131,7 +134,9 @@ class Conversation:
     def _take_overtaken(self, result: Result, began_in: Focus | None) -> None:
         """After "cancel" or "go to sleep" nothing more is done, but no dictated word is lost."""
         self._modes.follow()
-        exchange = Exchange(result, began_in=began_in, is_secret=self.is_secret(began_in))
+        result, as_dictated = self._amid_dictation(result, _said_in(result), is_in_mode=True)
+        is_secret = self.is_secret(began_in)
+        exchange = Exchange(result, began_in=began_in, is_secret=is_secret, as_dictated=as_dictated)
         self._tell_heard(exchange, typed=False, overheard=False)
         commands = [command for command in result.commands if not self._mode_phrase(command)]
         if commands and not self._modes.holds_overtaken:
@@ -140,6 +145,19 @@ class Conversation:
         if is_dropped:
             self._runner.reply(exchange, "You stopped me, so I left that out.", aloud=False)
         return self._runner.finish(exchange)
+
+    def _amid_dictation(
+        self, result: Result, said: Transcript, is_in_mode: bool
+    ) -> tuple[Result, Command | None]:
+        """The result with its keys set apart from its text, and a command that would type it."""
+        if not result.accepted:
+            return result, None
+        catalogue, place = self._runner.catalogue, self._runner.focus.place
+        as_dictated = amid_dictation.as_dictated(result, said, catalogue) if is_in_mode else None
+        if as_dictated and amid_dictation.is_lone_word(result.commands[0], catalogue):
+            return replace(result, commands=(as_dictated,)), None
+        commands_here = self._chooser.commands()
+        return amid_dictation.with_key_endings(result, commands_here, place, catalogue), as_dictated
 
     def _tell_heard(self, exchange: Exchange, typed: bool, overheard: bool) -> None:
         result, catalogue = exchange.result, self._runner.catalogue
@@ -164,7 +182,10 @@ class Conversation:
         self._now, typed = now, samples is None
         if self._open and self._take_whole(self._open.question, result, samples):
             return
-        result = self._loose.read(result, said, self.question)
+        result, as_dictated = self._loose.read(result, said, self.question), None
+        if not self._open:
+            is_in_mode = self._chooser.is_unnamed_dictation(said.text)
+            result, as_dictated = self._amid_dictation(result, said, is_in_mode)
         # A refusal is looked at by no job, so here the latest focus counts too.
         is_secret = self.is_secret(began_in) or (self.is_secret() and not result.accepted)
         if not self._open:
@@ -176,7 +197,7 @@ class Conversation:
         wording = said.text if result.reason is Reason.REWORDED else ""
         if readings := () if overheard or is_secret else self._doubtful_readings(result):
             result = offered(result)
-        exchange = Exchange(result, began_in=began_in, is_secret=is_secret)
+        exchange = Exchange(result, began_in=began_in, is_secret=is_secret, as_dictated=as_dictated)
         self._tell_heard(exchange, typed, overheard)
         if readings:
             self._ask_about(Doubt(readings, wording=wording), exchange)

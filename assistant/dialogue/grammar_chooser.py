@@ -5,6 +5,7 @@ from functools import lru_cache
 from assistant.dialogue.attention import Attention
 from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
+from assistant.language.lexicon.words import split_words
 from assistant.recognition.policy.wording import decide_typed, decide_typed_freely
 from assistant.recognition.results import Result
 from assistant.skill_api.questions import Question, any_text, dictated_text
@@ -21,6 +22,11 @@ class GrammarChooser:
     @property
     def is_dictating(self) -> bool:
         return self._attention.mode is Mode.DICTATING
+
+    def is_unnamed_dictation(self, text: str) -> bool:
+        """Whether the words came in the dictation mode, with no name or talk key before them."""
+        is_named = self.commands().after_name(split_words(text)) is not None
+        return self.is_dictating and not (is_named or self._attention.attentive)
 
     def commands(self, needs_name: bool = False) -> ActiveGrammars:
         """What may be typed, or said when awake, if no question is open."""

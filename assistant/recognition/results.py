@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from assistant.language.grammar.meaning import Command
 from assistant.support.units import Seconds
+from assistant.text.transcript import PhraseBoundary
 
 _WORTH_SHOWING = 0.1
 
@@ -75,6 +76,7 @@ class Result:
     heard: str | None = None  # the free transcript, where one was made
     suggested: tuple[Command, ...] = ()  # what "yes" would run, after a "did you mean"
     addressed: bool = False  # it began with the name, or the user had asked to be heard
+    boundary: PhraseBoundary | None = None  # how `heard` goes on from the phrase before
 
     @property
     def follows_talk(self) -> bool:

@@ -80,8 +80,18 @@ class Catalogue:
         def priority(loaded: LoadedSkill) -> int:
             return max(0, loaded.priority) if loaded.takes_dictation else loaded.priority
 
-        live = sorted(self._live(DICTATION_MODE, focus), key=priority, reverse=True)
-        return _in_order(self.modes, live, ())
+        guests = [s for s in self._live(COMMAND_MODE, focus) if s.is_guest_in_dictation]
+        guests = [] if self.replaced else guests
+        heard = {*self._live(DICTATION_MODE, focus), *guests}
+        live = sorted((s for s in self.skills if s in heard), key=priority, reverse=True)
+        closed = {s.grammar for s in guests} - {s.grammar for s in heard.difference(guests)}
+        ordered = _in_order(self.modes, live, ())
+        return tuple(each.without_free_text if each in closed else each for each in ordered)
+
+    def writing_grammars(self) -> tuple[Grammar, ...]:
+        """The grammars that take any words in the dictation mode."""
+        live = self._live(DICTATION_MODE, _ANYWHERE)
+        return tuple(s.grammar for s in live if s.takes_dictation and COMMAND_MODE not in s.modes)
 
     def _live(self, mode: str, focus: Focus | None) -> list[LoadedSkill]:
         heard = (s for s in self.skills if s.skill.active and mode in s.modes)

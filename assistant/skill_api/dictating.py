@@ -4,11 +4,12 @@ from dataclasses import replace
 from functools import partial
 
 from assistant.desktop.editor import Editor
-from assistant.desktop.focus import Focus
+from assistant.desktop.focus import Focus, Place
 from assistant.desktop.guard import Stopped
 from assistant.desktop.held import HeldPhrase, HeldText, TextHeld
 from assistant.desktop.target import name_of
 from assistant.desktop.writing import NotTyped, cause_of
+from assistant.language.grammar.digits import in_digits, with_port_in_digits
 from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.wording.finding import with_names_by_sound
@@ -18,7 +19,8 @@ from assistant.skill_api.jobs import JobAmended
 from assistant.skill_api.skill import COMMAND_MODE
 from assistant.support.errors import DesktopError, HarkenError
 from assistant.support.outcome import Outcome
-from assistant.text.formatting import FORMATTER_NAMES, written
+from assistant.text.addresses import as_address, with_domains
+from assistant.text.formatting import FORMATTER_NAMES, begins_with_formatter, written
 from assistant.text.joining import Insertion, Surroundings, as_password, fit
 from assistant.text.transcript import TextKind, Transcript
 
@@ -90,9 +92,11 @@ def _write(execution: Execution, phrase: HeldPhrase, editor: Editor, was_held: b
         said = replace(said, boundary=None)  # It goes on from a phrase that is held.
     if not phrase.literally:
         said = with_formatters(said, job.catalogue.lexicon)
+        said = _for_place(said, editor) if phrase.dictated and not editor.place.is_secret else said
     insertion = _insertion(phrase, said, editor)
     if execution.handler and execution.handler.text_is is TextKind.DICTATION:
-        job.services.send(JobAmended(job.id, execution.said, {"text": insertion.phrase}))
+        amended = replace(execution.said, slots={"text": insertion.phrase})
+        job.services.send(JobAmended(job.id, execution.said, amended))
     if editor.is_one_line and "\n" in written(said) and not phrase.literally:
         where = "may be a terminal" if editor.is_terminal else "field has one line"
         job.reply(f"This {where}, so I typed no new line. Say 'press enter' for one.", aloud=False)
@@ -100,6 +104,23 @@ def _write(execution: Execution, phrase: HeldPhrase, editor: Editor, was_held: b
         span = editor.buffer.start - insertion.takes_back_stop, editor.buffer.end
         edit(execution, editor, span, insertion.text, execution.on_undo)
         editor.remember(insertion.phrase, insertion.has_automatic_stop)
+
+
+def spoken_address(text: str, *, may_join_words: bool = True) -> str | None:
+    """The web or e-mail address that the whole text spells, if it does."""
+    return as_address(with_port_in_digits(text), may_join_words=may_join_words)
+
+
+def _for_place(said: Transcript, editor: Editor) -> Transcript:
+    """An address or a number that fills a field is written exactly, with no capital or mark."""
+    place, exact = editor.place, None
+    if place in (Place.CELL, Place.NUMBER):
+        exact = in_digits(said.text)
+    if place in (Place.CELL, Place.LINE, Place.ADDRESS) and not begins_with_formatter(said.text):
+        exact = exact or spoken_address(said.text, may_join_words=False)
+    if exact and (said.is_spoken or exact != said.text.lower()):
+        return Transcript(exact)
+    return replace(said, text=with_domains(said.text)) if said.is_spoken else said
 
 
 def _insertion(phrase: HeldPhrase, said: Transcript, editor: Editor) -> Insertion:
@@ -115,6 +136,7 @@ def _insertion(phrase: HeldPhrase, said: Transcript, editor: Editor) -> Insertio
         has_automatic_stop=editor.has_automatic_stop,
         is_terminal=editor.is_terminal,
         is_one_line=editor.is_one_line,
+        is_entry=editor.place.is_one_line or editor.place is Place.CELL,
     )
     return fit(said, around, _is_word, literally=phrase.literally)
 

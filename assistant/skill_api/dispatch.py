@@ -17,11 +17,11 @@ from assistant.language.grammar.typed import understand
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.execution import Execution, context_of, new_target
-from assistant.skill_api.jobs import Cancelled, HistoryEntry, Job, Schedule
+from assistant.skill_api.jobs import Cancelled, HistoryEntry, Job, JobAmended, Schedule
 from assistant.skill_api.secrecy import HIDDEN, types_characters
 from assistant.skill_api.skill import COMMAND_MODE, CoreSkill, LoadedSkill
 from assistant.skill_api.turn import Turn
-from assistant.support.errors import HarkenError
+from assistant.support.errors import DoesNotApply, HarkenError
 from assistant.support.outcome import Outcome
 
 _MAX_NESTING = 8
@@ -57,21 +57,38 @@ async def _read(job: Job, text: str) -> list[Command]:
     return commands
 
 
-async def perform_all(commands: Sequence[Command], job: Job) -> None:
+async def perform_all(commands: Sequence[Command], as_dictated: Command | None, job: Job) -> None:
     """The commands of one utterance. If one fails, the rest are dropped, but for their text."""
+    held = job.services.inputs.held
     for place, command in enumerate(commands):
-        handled = job.handlers_called
+        handled, was_held = job.handlers_called, set(held.phrases)
         try:
-            await perform(job, command)
+            await _perform_or_type(job, command, as_dictated)
+            if commands[place + 1 :] and not was_held.issuperset(held.phrases):
+                job.catalogue.hold_dictated(commands[place + 1 :], held)
+                return  # A key that ends a phrase is meant for the place that got the phrase.
         except BaseException as error:
             left = commands[place + (job.handlers_called > handled) :]
-            if job.is_secret or not job.catalogue.hold_dictated(left, job.services.inputs.held):
+            if job.is_secret or not job.catalogue.hold_dictated(left, held):
                 raise
             if not isinstance(error, Cancelled):
                 job.report(error, quiet=False)
             job.note(Outcome.HELD)
             job.reply(f"I am holding the text. {ADVICE}", aloud=False)
             return
+
+
+async def _perform_or_type(job: Job, command: Command, as_dictated: Command | None) -> None:
+    """In the dictation mode, a command that does not apply here was text."""
+    inputs_sent = job.services.inputs.count
+    try:
+        await perform(job, command)
+    except DoesNotApply:
+        if not as_dictated or job.commands_begun > 1 or job.services.inputs.count != inputs_sent:
+            raise
+        job.commands_begun = 0
+        job.services.send(JobAmended(job.id, command, as_dictated))
+        await perform(job, as_dictated)
 
 
 async def perform(job: Job, command: Command, caller: Execution | None = None) -> None:
@@ -208,6 +225,6 @@ def _for_context(catalogue: Catalogue, command: Command, context: Focus) -> Comm
     return command
 
 
-def _not_here(command: Command, window: Window | None) -> HarkenError:
+def _not_here(command: Command, window: Window | None) -> DoesNotApply:
     place = f"in {name_of(window)}" if window else "while no window has the focus"
-    return HarkenError(f"'{command.text or command.intent}' is no command {place}, so I stopped.")
+    return DoesNotApply(f"'{command.text or command.intent}' is no command {place}, so I stopped.")

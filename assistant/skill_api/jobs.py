@@ -61,7 +61,7 @@ class JobAsked(JobRequest):
 @dataclass(frozen=True)
 class JobAmended(JobRequest):
     command: Command
-    slots: Mapping[str, Value]  # They replace the command's own in the utterance's result.
+    amended: Command  # It takes the command's place in the utterance's result.
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,7 @@ class Exchange:
     began_in: Focus | None = None  # It is the focus at the time that the user began to speak.
     outcome: Outcome = Outcome.DONE
     is_secret: bool = False
+    as_dictated: Command | None = None  # It types the words, if their command does not apply.
 
 
 @dataclass(eq=False)
@@ -132,7 +133,7 @@ class Runner:
         self._own_keys = chords
 
     def carry_out(self, commands: Sequence[Command], exchange: Exchange) -> None:
-        work = partial(dispatch.perform_all, commands)
+        work = partial(dispatch.perform_all, commands, exchange.as_dictated)
         title = without_typing(exchange.result, PENDING, self._catalogue).text
         self._waiting.append(_Record(next(self._ids), title, work, exchange, commands=commands))
         self._advance()
@@ -260,8 +261,7 @@ class Runner:
             case JobAmended() if record and record.exchange:
                 result = record.exchange.result
                 commands = tuple(
-                    replace(each, slots=request.slots) if each is request.command else each
-                    for each in result.commands
+                    request.amended if each is request.command else each for each in result.commands
                 )
                 record.exchange.result = replace(result, commands=commands)
             case JobFailed() if record:
@@ -272,7 +272,7 @@ class Runner:
     def _follow_focus(self) -> None:
         """Read a new window's or page's labels now, so that they are known when speech begins."""
         page, self._page = self._page, (self.focus.window, self.focus.url)
-        if page != self._page and self.safekeeping.mode is Mode.AWAKE:
+        if page != self._page and self.safekeeping.mode in (Mode.AWAKE, Mode.DICTATING):
             self.refresh()
 
     def _admit(self, request: JobRequest, record: _Record | None) -> bool:

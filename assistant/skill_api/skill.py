@@ -56,8 +56,9 @@ class Skill:
     """`grammar` names a file beside the skill or in `grammars/`, or is a grammar's text.
 
     With `apps`, `title` or `url`, the grammar is active only while the focus fits them all. It is
-    heard in the mode "command", unless other `modes` are given. Of two skills that share a
-    sentence, the one with the higher `priority` gets it.
+    heard in the `modes` that are given. With none, it is heard in the mode "command", and its
+    sentences of several words with no free text are heard in dictation too. Of two skills that
+    share a sentence, the one with the higher `priority` gets it.
     """
 
     def __init__(
@@ -169,6 +170,11 @@ class LoadedSkill:
     @property
     def modes(self) -> tuple[str, ...]:
         return self.skill._modes or (COMMAND_MODE,)
+
+    @property
+    def is_guest_in_dictation(self) -> bool:
+        """Whether it names no modes, so that only some of its sentences are heard there."""
+        return not self.skill._modes
 
     @property
     def specificity(self) -> int:

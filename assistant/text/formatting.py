@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from assistant.text.transcript import Transcript
 
@@ -9,10 +10,17 @@ _CLOSING = {
     **{"comma": ",", "full stop": ".", "period": ".", "question mark": "?", "colon": ":"},
     **{"exclamation mark": "!", "exclamation point": "!", "semicolon": ";", "semi colon": ";"},
     **{"close quote": '"', "end quote": '"', "close paren": ")", "close parenthesis": ")"},
-    **{"close bracket": "]", "ellipsis": "..."},
+    **{"close bracket": "]", "ellipsis": "...", "close brace": "}", "percent sign": "%"},
 }
-_OPENING = {"open quote": '"', "open paren": "(", "open parenthesis": "(", "open bracket": "["}
-_JOINING = {"new line": "\n", "new paragraph": "\n\n", "hyphen": "-", "underscore": "_"}
+_OPENING = {
+    **{"open quote": '"', "open paren": "(", "open parenthesis": "(", "open bracket": "["},
+    **{"open brace": "{", "dollar sign": "$", "hash sign": "#"},
+}
+_JOINING = {
+    **{"new line": "\n", "new paragraph": "\n\n", "hyphen": "-", "underscore": "_"},
+    **{"space bar": " ", "backslash": "\\"},
+}
+_STANDING = {"asterisk": "*", "ampersand": "&", "plus sign": "+", "equals sign": "="}
 _SIGNS = {"dot": ".", "dash": "-", "slash": "/", "at sign": "@"}  # only after a formatter
 _FORMATTERS: dict[str, Callable[[list[str]], str]] = {
     "snake case": "_".join,
@@ -23,7 +31,8 @@ _FORMATTERS: dict[str, Callable[[list[str]], str]] = {
     "no spaces": "".join,
 }
 FORMATTER_NAMES = tuple(_FORMATTERS)
-_NAMES = {name.replace(" ", ""): name for name in (*_CLOSING, *_OPENING, *_JOINING, *_FORMATTERS)}
+_MARK_NAMES = (*_CLOSING, *_OPENING, *_JOINING, *_STANDING)
+_NAMES = {name.replace(" ", ""): name for name in (*_MARK_NAMES, *_FORMATTERS)}
 _ANY_NAME = "|".join(name.replace(" ", "[ -]?") for name in _NAMES.values())
 # After an article the word is meant as a word. So is "period", unless a sentence could end there.
 _SPOKEN = re.compile(
@@ -52,6 +61,9 @@ def written(transcript: Transcript) -> str:
             continue
         if name in _OPENING:
             result = f"{result.rstrip(' ')} ".lstrip(" ") + _OPENING[name]
+        elif name in _STANDING:
+            result = result.rstrip(" ," if is_spoken and not ends_in_own_mark else " ")
+            result += f" {_STANDING[name]}" + " " * bool(following)
         elif name in _JOINING:
             stray = " ," if "\n" in _JOINING[name] else _AUTOMATIC
             result = result.rstrip(stray if is_spoken and not ends_in_own_mark else " ")
@@ -69,6 +81,30 @@ def ends_by_itself(text: str) -> bool:
     *earlier, last = _SPOKEN.split(text)
     is_formatted = earlier and _NAMES[re.sub("[ -]", "", earlier[-1].lower())] in _FORMATTERS
     return bool(earlier and (is_formatted or not last.strip(_AUTOMATIC)))
+
+
+def is_space(text: str) -> bool:
+    return re.sub(r"\W", "", text).lower() == "spacebar"
+
+
+def without_automatic_marks(said: Transcript) -> Transcript:
+    """Speech with no punctuation or sentence capitals but what the user said."""
+
+    def lowered(found: re.Match[str]) -> str:
+        return found[0] if re.fullmatch(r"I('\w+)?", found[0]) else found[0].lower()
+
+    text = re.sub(r"(?<=[.?!] )[A-Z][a-z']*\b", lowered, said.text)
+    return replace(said, text=re.sub(r"[.,;:?!]+(?= |$)", "", text), ending="")
+
+
+def in_case(said: Transcript, case: str) -> Transcript:
+    """`case` is "upper", "title" or empty. "Cap" before a phrase's only word capitalises that."""
+    if capped := re.fullmatch(r"cap,? (\w[\w'-]*)", said.text, re.IGNORECASE):
+        said, case = replace(said, text=capped[1]), case or "title"
+    if not case:
+        return said
+    titled = re.sub(r"(?<![\w'\u2019])\w", lambda first: first[0].upper(), said.text)
+    return replace(said, text=said.text.upper() if case == "upper" else titled, keeps_case=True)
 
 
 def begins_with_formatter(text: str) -> bool:

@@ -9,11 +9,12 @@ from assistant.text.formatting import (
     SENTENCE_ENDS,
     begins_with_formatter,
     ends_by_itself,
+    is_space,
     written,
 )
 from assistant.text.transcript import Transcript
 
-_NO_SPACE_AFTER, _NO_SPACE_BEFORE = "([{\u201c-_/", ".,;:!?)]}\u201d\n-_"
+_NO_SPACE_AFTER, _NO_SPACE_BEFORE = "([{\u201c-_/$#@\\", ".,;:!?)]}\u201d\n-_%"
 _ALWAYS_CAPITAL = set(
     """
     i i'm i'll i've i'd monday tuesday wednesday thursday friday saturday sunday january february
@@ -31,6 +32,7 @@ class Surroundings:
     has_automatic_stop: bool = False  # `before` ends with a full stop that the user did not say.
     is_terminal: bool = False  # The text may be a command line, where a new line would run it.
     is_one_line: bool = False  # A new line would send the form, or confirm the dialog.
+    is_entry: bool = False  # A name, a search or a cell is no sentence, and gets no full stop.
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def fit(
     is_one_line = around.is_terminal or around.is_one_line
     phrase = safe_to_type(said.text if literally else written(said), is_one_line).strip(" ")
     if not phrase:
-        return Insertion("")
+        return Insertion(" " * is_space(said.text))
     before, mark = around.before, ""
     goes_on = said.boundary is not None and said.boundary.mark != "."
     takes_back = around.has_automatic_stop and (goes_on or phrase[0] in ".,;:!?")
@@ -65,7 +67,7 @@ def fit(
         mark = said.boundary.mark if said.boundary and phrase[0].isalnum() else ""
     ending = ""
     if said.is_spoken:
-        if not begins_with_formatter(said.text):
+        if not (said.keeps_case or begins_with_formatter(said.text)):
             phrase = _in_case(phrase, said, replace(around, before=before), is_word)
         if literally or not ends_by_itself(said.text):
             ending = _ending(said, around)
@@ -125,7 +127,8 @@ def _ending(said: Transcript, around: Surroundings) -> str:
     following = around.after.lstrip(" ")[:1]
     is_inside = following.islower() or (following != "" and following in ".,;:!?")
     trails_off = said.ending in ("...", "\u2026") or said.text.split()[-1].lower() in _UNFINISHED
-    return "" if around.is_terminal or is_inside or trails_off else said.ending
+    is_bare = around.is_terminal or (around.is_entry and said.ending not in ("?", "!"))
+    return "" if is_bare or is_inside or trails_off else said.ending
 
 
 def _opens_quote(before: str) -> bool:

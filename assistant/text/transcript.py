@@ -20,6 +20,7 @@ class Transcript:
     is_spoken: bool = False
     ending: str = ""  # In a slot, the transcriber's closing punctuation is here and not in `text`.
     boundary: PhraseBoundary | None = None
+    keeps_case: bool = False  # The user has asked for its capitals.
 
     @classmethod
     def of(cls, text: "str | Transcript") -> "Transcript":

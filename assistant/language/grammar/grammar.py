@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 
@@ -25,7 +26,7 @@ from assistant.language.grammar.transducer import (
     build_states,
     too_large,
 )
-from assistant.language.grammar.word_graph import TooLargeError, determinise
+from assistant.language.grammar.word_graph import TooLargeError, determinise, without
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.words import split_words
 from assistant.support.errors import GrammarError
@@ -66,6 +67,15 @@ class Grammar:
         )
 
         return parse_rules(self._text, self.source, self._folder, self._answer)
+
+    @cached_property
+    def without_free_text(self) -> "Grammar":
+        """The same grammar, less its sentences with free text. The two share their lists."""
+        if (graph := without(self.graph, FREE_TEXT)) is self.graph:
+            return self
+        closed = copy(self)
+        closed.graph = graph
+        return closed
 
     @classmethod
     def load(cls, path: Path | str) -> "Grammar":

@@ -97,6 +97,16 @@ def union(graphs: Sequence[WordGraph]) -> WordGraph:
     return _minimal(*_explore(first, step, lambda ps: any(s in graphs[g].finals for g, s in ps)))
 
 
+def without(graph: WordGraph, symbol: Symbol) -> WordGraph:
+    """The minimal graph of the sentences that do not need the symbol."""
+    arcs = [{s: target for s, target in row.items() if s is not symbol} for row in graph.arcs]
+
+    def step(state: int) -> Iterable[tuple[Symbol, int]]:
+        return arcs[state].items()
+
+    return _minimal(*_explore(0, step, graph.finals.__contains__)) if arcs != graph.arcs else graph
+
+
 def _grouped(arcs: Iterable[tuple[Symbol, State]]) -> list[tuple[Symbol, tuple[State, ...]]]:
     targets: dict[Symbol, list[State]] = defaultdict(list)
     for symbol, target in arcs:
