@@ -10,7 +10,9 @@ _CASE = "dictation case"  # The dictation skill reads it.
 @capitals.on("hold_case", repeats=False)
 def hold_case(turn: Turn, upper: str = "") -> None:
     _switch(turn, "upper" if upper else "title")
-    turn.show(f"{'All letters are capitals' if upper else 'Each word has a capital'}, until 'caps off'.")
+    turn.show(
+        f"{'All letters are capitals' if upper else 'Each word has a capital'}, until 'caps off'."
+    )
 
 
 @capitals.on("release_case", repeats=False)

@@ -1,8 +1,12 @@
 """Commands about other commands: repeating, undoing, correcting and help."""
 
-from assistant import HarkenError, Skill, Turn
+from assistant import HarkenError, Place, Skill, Turn
 
-conversation = Skill(grammar="conversation.lark")
+conversation = Skill(grammar="conversation.lark", modes="command")
+asking = Skill(grammar="commands.lark", modes=("command", "dictation"))
+
+_FOR_TEXT, _FOR_CONTROLS = ("dictation", "editing", "keys"), ("controls", "pointer", "apps")
+_EXAMPLES_HERE, _EXAMPLES = 8, 3
 
 
 @conversation.on("again", remembered=False)
@@ -36,7 +40,25 @@ async def correct(turn: Turn) -> None:
 
 
 @conversation.on("help", remembered=False, safe=True)
+@asking.on("help", remembered=False, safe=True)
 async def list_commands(turn: Turn) -> None:
-    examples = {name: found for name, found in turn.examples().items() if found}
-    turn.show("\n".join(f"{name}: {', '.join(found[:3])}" for name, found in examples.items()))
+    """The commands for this application come first, and then those for the kind of place."""
+    local, everywhere = turn.examples(local=True), turn.examples()
+    place = turn.focus.place
+    suited = _FOR_TEXT if place.takes_text and turn.window else _FOR_CONTROLS
+    suited = ("keys",) if place is Place.TERMINAL else suited
+    first = local | {name: everywhere[name] for name in suited if name in everywhere}
+    others = [name for name, found in everywhere.items() if found and name not in first]
+    rest = f"Also {', '.join(others)}. Say 'show all commands', or 'how do I ...'."
+    turn.show("\n".join([*_lines(first, _EXAMPLES_HERE), rest]))
     await turn.say("The commands are on the screen.")
+
+
+@asking.on("all_commands", remembered=False, safe=True)
+async def list_all_commands(turn: Turn) -> None:
+    turn.show("\n".join(_lines(turn.examples(local=True) | turn.examples(), _EXAMPLES)))
+    await turn.say("The commands are on the screen.")
+
+
+def _lines(examples: dict[str, list[str]], count: int) -> list[str]:
+    return [f"{name}: {', '.join(found[:count])}" for name, found in examples.items() if found]

@@ -25,7 +25,7 @@ def dictate(turn: Turn, text: str = "", literal: str = "") -> None:
     """With no text, the command's own words are a spoken mark, such as "new line"."""
     text = text or turn.text
     turn.record_as(f"dictate {'literally ' * bool(literal)}{text}")
-    turn.dictate(text, literally=bool(literal))
+    turn.dictate(text, literally=bool(literal), case=turn.memory.get("dictation case", ""))
 
 
 @in_mode.on("undo", remembered=False)

@@ -134,7 +134,9 @@ class Conversation:
     def _take_overtaken(self, result: Result, began_in: Focus | None) -> None:
         """After "cancel" or "go to sleep" nothing more is done, but no dictated word is lost."""
         self._modes.follow()
-        result, as_dictated = self._amid_dictation(result, _said_in(result), is_in_mode=True)
+        result, as_dictated = self._amid_dictation(
+            result, _said_in(result), result.may_be_dictation
+        )
         is_secret = self.is_secret(began_in)
         exchange = Exchange(result, began_in=began_in, is_secret=is_secret, as_dictated=as_dictated)
         self._tell_heard(exchange, typed=False, overheard=False)

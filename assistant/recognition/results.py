@@ -76,6 +76,7 @@ class Result:
     heard: str | None = None  # the free transcript, where one was made
     suggested: tuple[Command, ...] = ()  # what "yes" would run, after a "did you mean"
     addressed: bool = False  # it began with the name, or the user had asked to be heard
+    may_be_dictation: bool = False  # it was heard where any words may be dictated
     boundary: PhraseBoundary | None = None  # how `heard` goes on from the phrase before
 
     @property

@@ -5,7 +5,7 @@ It reaches the engine only through the requests below.
 
 import asyncio
 import threading
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +14,6 @@ from assistant.desktop.focus import Focus
 from assistant.desktop.held import TextHeld
 from assistant.desktop.target import FocusChange, OwnKeys
 from assistant.language.grammar.meaning import Command
-from assistant.language.grammar.values import Value
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.chatter import FloodMeter
 from assistant.skill_api.importing import describe_failure

@@ -32,6 +32,7 @@ from assistant.support.paths import user_folder
 from assistant.support.storage import Store
 from assistant.support.textfiles import read_toml
 from assistant.support.waiting import wait_until
+from assistant.text.formatting import in_case, with_capital
 from assistant.text.speakable import MAX_READ_CHARACTERS, passages
 from assistant.text.transcript import Transcript
 
@@ -143,9 +144,15 @@ class Turn:
         """The text field that has the focus. Raises if the focus takes no text."""
         return Field(self._execution)
 
-    def dictate(self, text: str, *, literally: bool = False) -> None:
-        """Write the text at the cursor, with spaces and capitals to fit. Else it is held."""
+    def dictate(self, text: str, *, literally: bool = False, case: str = "") -> None:
+        """Write the text at the cursor, with spaces and capitals to fit. Else it is held.
+
+        `case` may be "upper" or "title".
+        """
+        if case not in ("", "upper", "title"):
+            raise HarkenError(f"case cannot be {case!r}. Use 'upper' or 'title'.")
         said = given_transcript(text) or Transcript(text)
+        said = in_case(said if literally else with_capital(said), case)
         dictating.dictate(self._execution, HeldPhrase.of(said, literally=literally))
 
     @property
@@ -278,11 +285,17 @@ class Turn:
         self._execution.target.follow(self._job.focus_change)
         return True
 
-    def examples(self) -> dict[str, list[str]]:
-        """A short sentence for each command that is active, by the name of its grammar."""
+    def examples(self, *, local: bool = False) -> dict[str, list[str]]:
+        """A short sentence for each command that is active, by the name of its grammar.
+
+        The `local` ones are those that are active only in this window, or only for a while.
+        """
         found: dict[str, list[str]] = {}
-        for grammar in self._execution.active_grammars():  # A pack may have several.
-            found.setdefault(Path(grammar.source).stem, []).extend(examples(grammar).values())
+        skills = self._job.catalogue.skills
+        sources = {loaded.grammar.source for loaded in skills if loaded.specificity or loaded.modal}
+        for grammar in self._execution.active_grammars():
+            if not local or grammar.source in sources:
+                found.setdefault(Path(grammar.source).stem, []).extend(examples(grammar).values())
         return found
 
     def find_commands(self, words: str, count: int = 3) -> list[tuple[str, str]]:

@@ -97,10 +97,14 @@ def without_automatic_marks(said: Transcript) -> Transcript:
     return replace(said, text=re.sub(r"[.,;:?!]+(?= |$)", "", text), ending="")
 
 
+def with_capital(said: Transcript) -> Transcript:
+    """The phrase "cap london" is the word "London". In a longer one, "cap" is a word."""
+    capped = re.fullmatch(r"cap,? (\w[\w'-]*)", said.text, re.IGNORECASE)
+    return in_case(replace(said, text=capped[1], ending=""), "title") if capped else said
+
+
 def in_case(said: Transcript, case: str) -> Transcript:
-    """`case` is "upper", "title" or empty. "Cap" before a phrase's only word capitalises that."""
-    if capped := re.fullmatch(r"cap,? (\w[\w'-]*)", said.text, re.IGNORECASE):
-        said, case = replace(said, text=capped[1]), case or "title"
+    """`case` is "upper", "title" or empty."""
     if not case:
         return said
     titled = re.sub(r"(?<![\w'\u2019])\w", lambda first: first[0].upper(), said.text)

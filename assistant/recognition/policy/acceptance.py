@@ -58,7 +58,7 @@ class AcceptancePolicy:
         """The transcript, unless the whole utterance is a command. Nothing is ever asked."""
         verdict = self._decide_sentence(n_best, context, judgement)
         boundary = judgement.transcript.boundary if judgement.transcript else None
-        result = replace(verdict.result, close_calls=(), boundary=boundary)
+        result = replace(verdict.result, close_calls=(), may_be_dictation=True, boundary=boundary)
         if not result.accepted and result.reason is not Reason.NO_SPEECH:
             active_grammars = context.active_grammars
             result = decide_dictated_text(

@@ -1,0 +1,174 @@
+"""Which utterances of the dictation mode are commands, and how a phrase suits its place."""
+
+import pytest
+from helpers import Chat, intents, write
+
+from assistant import Focus, Place
+from assistant.desktop import guard
+from assistant.support.messages.events import Holding
+
+CELLS = """
+from assistant import DoesNotApply, Skill
+
+cells = Skill('start: "next cell" -> next_cell', apps="editor")
+cells.on("next_cell")(lambda turn: turn.desktop.keyboard.press("right"))
+
+GRAMMAR = '''
+%import spoken.text
+start: "fetch" text -> fetch | "brew tea" -> brew | "kettle" -> brew | "pour it" -> pour
+'''
+plain = Skill(GRAMMAR)
+plain.on("fetch", "brew")(lambda turn: turn.show("done"))
+
+@plain.on("pour")
+def pour(turn):
+    turn.desktop.keyboard.press("f2")
+    raise DoesNotApply("There is no cup.")
+
+seeking = Skill('%import spoken.text\\nstart: "seek" text -> seek', modes=("command", "dictation"))
+
+@seeking.on("seek")
+def seek(turn, text):
+    raise DoesNotApply("It is not here.")
+"""
+
+
+class Writer(Chat):
+    def __init__(self, monkeypatch):
+        super().__init__()
+        self.place = Place.PROSE
+        monkeypatch.setattr(self.desktop.controls, "focus", lambda w: Focus(w, self.place))
+        for name in ("_OPENING_SECONDS", "_ARRIVAL_SECONDS"):
+            monkeypatch.setattr(guard, name, 0.0)
+        self.say("open editor", "start dictating")
+
+    def does(self, text, place=Place.PROSE):
+        self.place, before = place, len(self.actions)
+        self.engine._runner.refresh()
+        self.engine.settle()
+        self.say(text)
+        return self.actions[before:]
+
+
+@pytest.fixture
+def writer(home, monkeypatch):
+    write(home / "skills/own.py", CELLS)
+    return Writer(monkeypatch)
+
+
+@pytest.mark.parametrize(
+    ("text", "intent"),
+    [
+        ("maximize window", "place_window"),
+        ("scroll down", "scroll"),
+        ("new tab", "app_action"),
+        ("set a timer for five minutes", "set_timer"),
+        ("brew tea", "brew"),
+        ("what can i say", "help"),
+        ("undo", "undo"),
+    ],
+)
+def test_a_whole_command_needs_no_name(writer, text, intent):
+    writer.say(text)
+    assert intents(writer.result.to_json()) == [intent]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "scroll down to the end of it",
+        "scroll down and maximize window",
+        "bookmark this page",
+        "what time is it",
+        "what is two plus two",
+        "three times",
+        "pause",
+        "kettle",
+        "fetch the others",
+        "seek a second opinion",
+    ],
+)
+def test_all_else_is_typed(writer, text):
+    assert writer.does(text) == [f"type {text}"]
+    assert writer.result.commands[0].to_json() == {"intent": "dictate", "slots": {"text": text}}
+
+
+def test_text_that_was_taken_for_a_command_can_be_scratched(writer):
+    writer.does("seek help")
+    assert writer.does("scratch that") == ["press backspace x9"]
+
+
+def test_a_command_is_not_typed_if_it_was_named_or_has_begun(writer):
+    assert writer.does("computer seek help") == []
+    assert writer.replies[-1] == "It is not here."
+    assert writer.does("pour it") == ["press f2"]
+    writer.say("stop dictating")
+    assert writer.does("seek help") == []
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "actions"),
+    [
+        ("food, next cell", Place.CELL, ["type food", "press right"]),
+        (
+            "rent next cell twelve hundred next cell",
+            Place.CELL,
+            ["type rent", "press right", "type 1200", "press right"],
+        ),
+        ("Sam Jones next field", Place.LINE, ["type Sam Jones", "press tab"]),
+        ("trains to York, press enter", Place.LINE, ["type trains to York", "press enter"]),
+        ("Thanks. Press enter", Place.PROSE, ["type Thanks.", "press enter"]),
+        ("see the next cell", Place.CELL, ["type see the next cell"]),
+        ("next cell is empty", Place.CELL, ["type next cell is empty"]),
+        ("sign it and press enter", Place.LINE, ["type sign it and press enter"]),
+        ("when ready press enter", Place.PROSE, ["type when ready press enter"]),
+        ("food, next row", Place.CELL, ["type food, next row"]),
+        ("literally food, next cell", Place.CELL, ["type food, next cell"]),
+    ],
+)
+def test_a_phrase_may_end_in_a_key(writer, text, place, actions):
+    assert writer.does(text, place) == actions
+
+
+def test_the_key_is_left_out_if_its_phrase_is_held(writer):
+    assert writer.does("yes I agree, press enter", Place.CONTROL) == []
+    assert writer.of(Holding)[-1].text == "yes I agree"
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "typed"),
+    [
+        ("sam dot jones at example dot com", Place.ADDRESS, "sam.jones@example.com"),
+        ("example dot com slash pricing", Place.ADDRESS, "example.com/pricing"),
+        ("localhost colon eight thousand", Place.ADDRESS, "localhost:8000"),
+        ("dinner at eight", Place.LINE, "dinner at eight"),
+        ("twelve point five", Place.CELL, "12.5"),
+        ("four oh four", Place.NUMBER, "404"),
+        ("twelve point five", Place.PROSE, "twelve point five"),
+        ("cap london", Place.PROSE, "London"),
+        ("cap the bottle", Place.PROSE, "cap the bottle"),
+        ("spacebar", Place.PROSE, " "),
+        ("asterisk", Place.PROSE, "*"),
+        ("it costs dollar sign 5", Place.PROSE, "it costs $5"),
+    ],
+)
+def test_a_phrase_is_written_for_its_place(writer, text, place, typed):
+    assert writer.does(text, place) == [f"type {typed}"]
+
+
+def test_capitals_last_until_they_are_switched_off(writer):
+    writer.say("all caps on", "one", "caps on", "it's new york", "caps off", "two")
+    assert writer.actions[-3:] == ["type ONE", "type  It's New York", "type  two"]
+
+
+def test_help_begins_with_the_application_and_the_place(writer):
+    def topics():
+        writer.does("what can i say", writer.place)
+        return [line.partition(":")[0] for line in writer.replies[-2].splitlines()]
+
+    assert topics().index("editor") < topics().index("dictation")
+    assert "timers" not in topics()
+    writer.place = Place.CONTROL
+    assert topics().index("editor") < topics().index("controls")
+    assert "dictation" not in topics()
+    assert "timers: " in writer.say("show all commands")
