@@ -29,6 +29,7 @@ def main() -> int:
         phonetics,
         policy_fit,
         quiet,
+        short_commands,
         speed,
         wording,
     )
@@ -46,6 +47,8 @@ def main() -> int:
         "household": open_microphone.household,
         "talk": listening.talk,
         "built-in": listening.built_in,
+        "short-commands": short_commands.commands,
+        "short-phrases": short_commands.dictated,
         "dictation": dictation.accuracy,
         "dictation-noise": dictation.noise,
         "dictation-speed": dictation.speed,

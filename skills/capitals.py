@@ -10,9 +10,8 @@ _CASE = "dictation case"  # The dictation skill reads it.
 @capitals.on("hold_case", repeats=False)
 def hold_case(turn: Turn, upper: str = "") -> None:
     _switch(turn, "upper" if upper else "title")
-    turn.show(
-        f"{'All letters are capitals' if upper else 'Each word has a capital'}, until 'caps off'."
-    )
+    capitalised = "letter is a capital" if upper else "word has a capital"
+    turn.show(f"Every {capitalised}, until you say 'caps off'.")
 
 
 @capitals.on("release_case", repeats=False)

@@ -141,6 +141,8 @@ class Runner:
     def hold(self, commands: Sequence[Command], exchange: Exchange, cause: str) -> bool:
         """Keep the dictated text of commands that are not carried out. Tell if there was any."""
         exchange.outcome, held = Outcome.FAILED, self._services.inputs.held
+        if exchange.as_dictated and any(command.has_free_text for command in commands):
+            commands = [exchange.as_dictated]  # It has not been seen to apply, so it may be text.
         try:
             if exchange.is_secret or not self._catalogue.hold_dictated(commands, held):
                 return False

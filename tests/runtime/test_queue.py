@@ -22,6 +22,7 @@ from assistant.support.messages.events import Mode, Notice, Status
 from assistant.text.transcript import Transcript
 
 PROSE = "the weather is fine today"
+ONLY_WHEN_AWAKE = "what time is it"  # In the dictation mode it is text.
 
 
 def wrote(text, *opinions):
@@ -193,7 +194,7 @@ def test_past_the_limit_the_user_is_told_at_once_and_can_still_stop(live, monkey
 def test_a_mode_phrase_overtakes_and_the_phrases_before_it_stay_dictation(
     live, words, intent, mode
 ):
-    live.say(PROSE, "scroll down", PROSE, speak(words, "awb"))
+    live.say(PROSE, ONLY_WHEN_AWAKE, PROSE, speak(words, "awb"))
     assert (live.order, live.status.mode) == ([(intent, False)], mode)
     live.drain()
     assert live.order[1:] == phrases(3, overtaken=True)
@@ -247,7 +248,7 @@ def test_saying_an_unsure_mode_phrase_again_is_enough_and_it_is_obeyed_once(live
     "request_", [requests.TypeText("cancel"), requests.ToggleAwake(), requests.ToggleMute()]
 )
 def test_a_key_or_typed_phrase_overtakes_too_and_ends_the_phrase_under_way(live, request_):
-    live.say(PROSE, "scroll down")
+    live.say(PROSE, ONLY_WHEN_AWAKE)
     live.say(PROSE, pause=0)
     live.send(request_)
     until(lambda: live.engine.settle() or not live.engine._typed)
@@ -268,7 +269,7 @@ def test_a_reply_that_cuts_into_a_phrase_does_not_lose_what_was_said(live):
 
 
 def test_the_talk_key_turns_neither_waiting_dictation_into_commands_nor_the_reverse(live):
-    live.say(PROSE, "scroll up")
+    live.say(PROSE, ONLY_WHEN_AWAKE)
     live.send(requests.PushToTalk())
     live.say("scroll down")
     live.drain()
