@@ -140,4 +140,4 @@ class ActiveGrammars:
 
     def _interpret_one(self, words: tuple[str, ...]) -> list[Command]:
         readings = (g.interpret(words) for g in self.grammars if len(words) in g.graph.ends(words))
-        return next(readings, None) or []
+        return next(filter(None, readings), [])

@@ -3,12 +3,14 @@
 import re
 import shlex
 from collections.abc import Callable, Collection, Iterator, Mapping
+from pathlib import Path
 from typing import TypeAlias
 from urllib.parse import quote_plus
 
+from assistant.language import names
 from assistant.language.grammar.values import Value, to_json
+from assistant.skill_api.packs import shell_names
 from assistant.support.errors import HarkenError
-from assistant.text import names
 from assistant.text.formatting import written
 from assistant.text.transcript import Transcript
 
@@ -33,6 +35,8 @@ _FORMS: dict[str, Callable[[Transcript], str]] = {
     "query": lambda said: quote_plus(said.text),
     "shell": lambda said: shlex.quote(names.one_line(said.text)) if said.text else "",
 }
+_IN_FOLDER = {"path": shell_names.path, "branch": shell_names.branch}
+_KNOWN = (*_FORMS, *_IN_FOLDER, *_SEPARATORS)
 
 
 def slots_in(template: str, slots: Collection[str]) -> Iterator[str]:
@@ -40,14 +44,14 @@ def slots_in(template: str, slots: Collection[str]) -> Iterator[str]:
     for found in BRACES.finditer(template):
         if (name := found[1].lower()) in slots:
             for form in _forms(found):
-                if form not in _FORMS and form not in _SEPARATORS:
-                    known = ", ".join([*_FORMS, *_SEPARATORS])
+                if form not in _KNOWN:
+                    known = ", ".join(_KNOWN)
                     raise HarkenError(f"{found[0]} has the unknown form '{form}'. Use {known}.")
             yield name
 
 
-def fill(template: str, values: Values) -> str:
-    """Braces that name no slot stay as they are."""
+def fill(template: str, values: Values, folder: Path | None = None) -> str:
+    """Braces that name no slot stay as they are. `folder` is that of the terminal in front."""
 
     def value_of(found: re.Match[str]) -> str:
         if (name := found[1].lower()) not in values:
@@ -59,7 +63,10 @@ def fill(template: str, values: Values) -> str:
             value = Transcript(separator.join(str(to_json(item)) for item in items))
         said = value.part(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", value.text))  # They would be keys.
         for form in forms:
-            said = said.part(_FORMS[form](said)) if form in _FORMS else said
+            if form in _FORMS:
+                said = said.part(_FORMS[form](said))
+            elif form in _IN_FOLDER:
+                said = said.part(_IN_FOLDER[form](said, folder))
         return said.text
 
     return BRACES.sub(value_of, template)

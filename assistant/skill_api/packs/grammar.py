@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
+from assistant.language import names
 from assistant.language.grammar.compiled_cache import Compiled
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.meaning import Command, Marks, parses, read_commands
@@ -13,7 +14,14 @@ from assistant.language.grammar.values import Scalar, Value
 from assistant.language.grammar.word_graph import WordGraph
 from assistant.skill_api.packs.forms import fill
 from assistant.skill_api.packs.model import BINDING, PHRASE
-from assistant.skill_api.packs.phrases import TEXT, Lists, Pattern, Slot, first_words
+from assistant.skill_api.packs.phrases import (
+    WEB_ADDRESS,
+    Lists,
+    Pattern,
+    Slot,
+    first_words,
+    is_free_text,
+)
 from assistant.text.transcript import Transcript
 
 _LIBRARY = "library__"
@@ -39,7 +47,7 @@ class PackGrammar(Grammar):
                     entries = [entry.pattern for entry in self._lists[slot.source]]
                     bodies[slot.rule] = _numbered(entries)
                     patterns += entries
-                elif slot.source == TEXT:
+                elif is_free_text(slot, self._lists):
                     bodies[slot.rule] = ListUse(TEXT_LIST)
                 else:
                     bodies |= _library_rule(slot.source)
@@ -62,6 +70,15 @@ class PackGrammar(Grammar):
         for (first, _), *marks in parses(self._transducer, words, breadth):
             intent, pattern = self._sentences[int(first.name)]
             slots, transcripts = self._read_slots(pattern, marks, words)
+            addresses = {
+                slot.name: names.address(transcripts[slot.name])
+                for slot in pattern.slots
+                if slot.source == WEB_ADDRESS and slot.name in transcripts
+            }
+            if not all(map(names.is_web_address, addresses.values())):
+                continue
+            slots |= addresses
+            transcripts |= {name: Transcript(address) for name, address in addresses.items()}
             slots = {PHRASE: pattern.text, **slots} if intent == BINDING else slots
             yield [Command(intent, slots, " ".join(words), self.source, transcripts)]
 

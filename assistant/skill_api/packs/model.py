@@ -1,7 +1,7 @@
 """What a file of bindings holds, once it has been read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from assistant.skill_api.packs.context import Context
 from assistant.skill_api.packs.phrases import Lists, Pattern
@@ -11,10 +11,20 @@ UNDO_TYPING = "typing"
 
 
 @dataclass(frozen=True)
+class Condition:
+    values: tuple[str, ...]
+    is_about_title: bool
+    is_negated: bool
+
+
+@dataclass(frozen=True)
 class Step:
     action: str
     values: tuple[str, ...]  # chords, texts, a menu's path or a program's arguments
     times: str = "1"
+    conditions: tuple[Condition, ...] = ()
+    is_optional: bool = False  # The command goes on if what it clicks or waits for is absent.
+    options: Mapping[str, str] = field(default_factory=dict)  # of a click
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +39,7 @@ class Binding:
     undo: tuple[Step, ...]
     safe: bool
     repeats: bool
-    dictation: bool
+    modes: tuple[str, ...]  # With none, it is heard where any command is.
 
 
 @dataclass(frozen=True)

@@ -2,19 +2,22 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
 
 from assistant.desktop.drivers import MAX_PRESSES
-from assistant.desktop.focus import Place
 from assistant.desktop.keys import Chord
+from assistant.desktop.shells import shell_in
+from assistant.skill_api.packs.conditions import holds
 from assistant.skill_api.packs.forms import BRACES, Values, fill
 from assistant.skill_api.packs.model import UNDO_TYPING, Binding, Step
+from assistant.skill_api.packs.waiting import DidNotCome, wait_for
 from assistant.skill_api.turn import Turn
-from assistant.support.errors import HarkenError
+from assistant.support.errors import DoesNotApply, HarkenError
 from assistant.text.transcript import Transcript
 
-_WAIT_SECONDS = 5.0
-_CLOSING_SECONDS = 15.0  # A dialog may stay while its file is written.
 _LOOKING = ("click", "menu", "wait", "wait_title", "pause")  # A pretend window has no inside.
 
 
@@ -25,6 +28,8 @@ class Performance(Turn):
         super().__init__(turn._execution)
         command = self._execution.entry.command
         self._binding, self._typed, self._first_window = binding, "", self.window
+        self._inputs_before = self._execution.guard.inputs.count
+        self._starts_program = any(step.action == "run" for step in binding.steps)
         said = {name: value for name, value in command.slots.items() if name in binding.defaults}
         self._values: Values = {**binding.defaults, **said, **command.transcripts}
 
@@ -40,11 +45,16 @@ class Performance(Turn):
         if undo:
             self.on_undo(lambda: self._take(undo))
 
+    @cached_property
+    def _folder(self) -> Path | None:
+        shell = shell_in(self.window)
+        return shell.folder if shell else None
+
     def _filled(self, steps: Sequence[Step]) -> list[Step]:
         """All values are put in and checked first, so that a command is not left half done."""
         filled = []
         for step in steps:
-            values = tuple(fill(each, self._values) for each in step.values)
+            values = tuple(fill(each, self._values, self._folder) for each in step.values)
             times = fill(step.times, self._values) or "1"
             if not (times.isdecimal() and int(times) <= MAX_PRESSES):
                 raise HarkenError(f"I press a key at most {MAX_PRESSES} times, and not {times}.")
@@ -53,7 +63,7 @@ class Performance(Turn):
             elif step.action == "keys":
                 values = tuple(filter(None, values))
                 list(map(Chord.parse, values))
-            filled.append(Step(step.action, values, times))
+            filled.append(replace(step, values=values, times=times))
         return filled
 
     def _arguments(self, templates: Sequence[str]) -> tuple[str, ...]:
@@ -75,19 +85,31 @@ class Performance(Turn):
         for step in steps:
             self._job.stop_if_cancelled()
             self._job.begin_step()
-            if step.action in _LOOKING and self._services.is_dry_run:
-                self._pretend(step)
-            elif step.action == UNDO_TYPING:
-                for done in range(0, len(self._typed), MAX_PRESSES):
-                    times = min(MAX_PRESSES, len(self._typed) - done)
-                    self.desktop.keyboard.press("backspace", times)
-            elif step.action == "run" and step.values:
-                self.desktop.programs.launch(step.values)
-            elif step.action == "menu" and step.values:
-                self.choose_menu_item(step.values)
-            else:
-                for value in step.values * (int(step.times) if len(step.values) > 1 else 1):
-                    await self._do(step, value)
+            guard = self._execution.guard
+            if not all(holds(each, guard, self._first_window) for each in step.conditions):
+                continue
+            try:
+                await self._take_one(step)
+            except (DoesNotApply, DidNotCome) as error:
+                # The words of a command that has acted must not be typed as well.
+                if not step.is_optional and guard.inputs.count != self._inputs_before:
+                    raise HarkenError(str(error)) from error
+                if not step.is_optional:
+                    raise
+
+    async def _take_one(self, step: Step) -> None:
+        if step.action in _LOOKING and self._services.is_dry_run:
+            self._pretend(step)
+        elif step.action == UNDO_TYPING:
+            for done in range(0, len(self._typed), MAX_PRESSES):
+                self.desktop.keyboard.press("backspace", min(MAX_PRESSES, len(self._typed) - done))
+        elif step.action == "run" and step.values:
+            self.desktop.programs.launch(step.values)
+        elif step.action == "menu" and step.values:
+            self.choose_menu_item(step.values)
+        else:
+            for value in step.values * (int(step.times) if len(step.values) > 1 else 1):
+                await self._do(step, value)
 
     async def _do(self, step: Step, value: str) -> None:
         keyboard = self.desktop.keyboard
@@ -100,62 +122,22 @@ class Performance(Turn):
             case "dictate" if value:
                 self.dictate(value)
             case "click":
-                self.click(value)
+                self.click(value, **step.options)  # type: ignore[arg-type]
             case "invoke":
                 self.invoke(value)
             case "command":
                 await self.run(value)
             case "show":
                 self.show(value)
+            case "refuse":
+                raise DoesNotApply(value)
             case "pause":
                 self._execution.guard.allow_time(float(value))
                 time.sleep(float(value))
-            case "wait_title":
-                self._wait_for_window(
-                    lambda title, _: value.casefold() in title.casefold(),
-                    f"No window with '{value}' in its title came, so I stopped.",
+            case "wait" | "wait_title":
+                wait_for(
+                    self._execution.guard, step, value, self._first_window, self._starts_program
                 )
-            case "wait":
-                self._wait(value)
-
-    def _wait(self, what: str) -> None:
-        first = self._first_window
-        if what == "dialog":
-            self._execution.guard.allow_time(_WAIT_SECONDS)
-            self.wait_for_dialog()
-            self._require_same_application("No dialog opened, so I stopped.")
-        elif what == "closed":
-            failure = "A dialog is still open."
-            self._wait_for_window(lambda _, id: bool(first and first.id == id), failure, True)
-        elif what == "field":
-            self.wait_for_field()
-        else:
-            guard, wanted = self._execution.guard, (Place(what), Place.UNKNOWN)
-            failure = f"The focus is in no place of the kind '{what}', so I stopped."
-            self.wait_for(lambda: guard.aim().place in wanted, failure, _WAIT_SECONDS)
-
-    def _wait_for_window(
-        self, is_wanted: Callable[[str, str], bool], failure: str, is_slow: bool = False
-    ) -> None:
-        """The function gets a window's title and id. The next keys go to the one that it takes."""
-        windows, target = self.desktop.windows, self._execution.target
-        seconds = _CLOSING_SECONDS if is_slow else _WAIT_SECONDS
-        self.wait_for(
-            lambda: (w := windows.focused()) and is_wanted(w.title, w.id), failure, seconds
-        )
-        if window := windows.focused():
-            target.expect_focus(window)
-            target.settle()
-            if not is_wanted(window.title, window.id):
-                raise HarkenError(failure)
-
-    def _require_same_application(self, failure: str) -> None:
-        """Another program's window that comes up meanwhile must not get the dialog's text."""
-        first, now = self._first_window, self.window
-        if first and now and not any(step.action == "run" for step in self._binding.steps):
-            is_same = now.app == first.app or (now.pid and now.pid == first.pid)
-            if not (is_same or now.belongs_to("xdg desktop portal")):
-                raise HarkenError(failure)
 
     def _pretend(self, step: Step) -> None:
         if step.action in ("click", "menu") and step.values:

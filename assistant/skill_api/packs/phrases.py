@@ -12,7 +12,7 @@ from assistant.support.errors import HarkenError
 from assistant.support.paths import builtin_folder
 from assistant.support.textfiles import read_text
 
-TEXT = "text"
+TEXT, WEB_ADDRESS = "text", "web_address"  # the slots of free text
 _TOKEN = re.compile(r"(<[^<>]+>\+?|[()\[\]|])")
 _SLOT = re.compile(r"<\s*(?:([^<>:]+?)\s*:\s*)?([^<>:]+?)\s*>(\+?)")
 _CLOSERS = {"(": ")", "[": "]"}
@@ -58,7 +58,7 @@ class _NoPattern(HarkenError):
 @cache
 def library_rules() -> frozenset[str]:
     library = read_text(builtin_folder() / "grammars" / "spoken.lark")
-    return frozenset(re.findall(r"^([a-z]\w*):", library, re.MULTILINE))
+    return frozenset(re.findall(r"^([a-z]\w*):", library, re.MULTILINE)) | {WEB_ADDRESS}
 
 
 def read_pattern(text: str, lists: Collection[str], *, lenient: bool = False) -> Pattern:
@@ -82,15 +82,17 @@ def read_pattern(text: str, lists: Collection[str], *, lenient: bool = False) ->
             f"'{text}' has <{name}> twice. Name them, as in <first:{name}> and <last:{name}>."
         )
     slots = tuple(dict.fromkeys(part for part in walk(node) if isinstance(part, Slot)))
-    if any(is_free_text(slot, lists) and _may_begin_with(node, slot) for slot in slots):
-        raise HarkenError(f"'{text}' would match all speech. Put a word before <text>.")
     if not slots and not any(isinstance(part, Choice | Repeat) for part in walk(node)):
         return plain
     return Pattern(text, node, slots)
 
 
 def is_free_text(slot: Slot, lists: Collection[str]) -> bool:
-    return slot.source == TEXT and TEXT not in lists
+    return slot.source in (TEXT, WEB_ADDRESS) and slot.source not in lists
+
+
+def may_begin_with_text(pattern: Pattern, lists: Collection[str]) -> bool:
+    return any(is_free_text(s, lists) and _may_begin_with(pattern.node, s) for s in pattern.slots)
 
 
 def first_words(node: Node) -> set[str]:

@@ -14,15 +14,28 @@ from assistant.skill_api.packs.phrases import (
     Lists,
     Pattern,
     is_free_text,
+    may_begin_with_text,
     plainest_words,
     read_pattern,
 )
 from assistant.skill_api.packs.step_reading import ACTIONS, StepReader, texts
+from assistant.skill_api.skill import COMMAND_MODE, DICTATION_MODE
 from assistant.support.errors import HarkenError
 
 _CONTEXT = ("apps", "title", "url", "places", "os")
-_SWITCHES = ("safe", "repeats", "dictation")
-_FIELDS = ("say", *ACTIONS, "steps", *_CONTEXT, "confirm", "undo", *_SWITCHES, "name", "defaults")
+_SWITCHES = ("safe", "repeats")
+_FIELDS = (
+    "say",
+    *ACTIONS,
+    "steps",
+    *_CONTEXT,
+    "confirm",
+    "undo",
+    *_SWITCHES,
+    "dictation",
+    "name",
+    "defaults",
+)
 _MAX_LIST_DEPTH = 10
 
 
@@ -135,7 +148,7 @@ def _binding(entry: Mapping[str, Any], lists: Lists, is_bindings: bool) -> Bindi
         undo=reader.of_undo(entry.get("undo", [])),
         safe=entry.get("safe", False),
         repeats=entry.get("repeats", not has_free_text),
-        dictation=entry.get("dictation", False),
+        modes=_modes(entry.get("dictation", False), patterns, lists),
     )
 
 
@@ -152,6 +165,16 @@ def _name(given: Any, pattern: Pattern, is_bindings: bool) -> str:
     if not (isinstance(given, str) and re.fullmatch(r"\w+", given.strip())):
         raise HarkenError("'name' must be one word in quotes, such as \"check_out\".")
     return given.strip()
+
+
+def _modes(dictation: Any, patterns: Collection[Pattern], lists: Lists) -> tuple[str, ...]:
+    if dictation == "only":
+        return (DICTATION_MODE,)
+    if not isinstance(dictation, bool):
+        raise HarkenError("'dictation' must be true, false or \"only\".")
+    if first := next((each for each in patterns if may_begin_with_text(each, lists)), None):
+        raise HarkenError(f"'{first.text}' would match all speech. Put a word before <text>.")
+    return (COMMAND_MODE, DICTATION_MODE) if dictation else ()
 
 
 def _defaults(table: Any, slots: Collection[str]) -> dict[str, str]:

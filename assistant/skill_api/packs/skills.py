@@ -13,7 +13,7 @@ from assistant.skill_api.packs.grammar import PackGrammar
 from assistant.skill_api.packs.model import BINDING, PHRASE, Binding, Pack
 from assistant.skill_api.packs.performing import Performance
 from assistant.skill_api.packs.phrases import Pattern
-from assistant.skill_api.skill import COMMAND_MODE, DICTATION_MODE, LoadedSkill, Skill
+from assistant.skill_api.skill import LoadedSkill, Skill
 from assistant.skill_api.turn import Turn
 from assistant.support.errors import HarkenError
 from assistant.support.textfiles import read_text
@@ -49,13 +49,12 @@ def pack_skills(pack: Pack, path: Path, phrase_grammar: Path) -> list[PackSkill]
             # Bindings with no name share an intent, and so a handler and its options.
             options = _options(binding) if binding.name == BINDING else {}
             is_listed = binding.name == BINDING and pattern.is_plain
-            key = binding.context, binding.dictation, is_listed, *options.values()
+            key = binding.context, binding.modes, is_listed, *options.values()
             groups[key].append((binding, pattern))
     skills = []
     for number, ((_, _, is_listed, *_), sentences) in enumerate(groups.items()):
         first, suffix = sentences[0][0], f"#{number + 1}" * bool(number)
-        modes = (COMMAND_MODE, DICTATION_MODE) if first.dictation else ()
-        skill = Skill(path.name, apps=first.context.apps, modes=modes)
+        skill = Skill(path.name, apps=first.context.apps, modes=first.modes)
         skill.name = path.stem
         intents = _register(skill, [binding for binding, _ in sentences], pack)
         grammar: Grammar

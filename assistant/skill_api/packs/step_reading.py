@@ -9,14 +9,31 @@ from typing import Any
 from assistant.desktop.drivers import MAX_PRESSES
 from assistant.desktop.focus import Place
 from assistant.desktop.keys import Chord
+from assistant.skill_api.packs.conditions import STATES
 from assistant.skill_api.packs.context import SYSTEMS, this_system
 from assistant.skill_api.packs.forms import fill, slots_in
-from assistant.skill_api.packs.model import UNDO_TYPING, Step
+from assistant.skill_api.packs.model import UNDO_TYPING, Condition, Step
 from assistant.skill_api.packs.phrases import Lists, Slot, is_free_text
 from assistant.support.errors import HarkenError
 
 ACTIONS = ("run", "click", "menu", "invoke", "text", "keys")  # Without steps, this is their order.
-_STEPS = (*ACTIONS, "type_keys", "dictate", "command", "show", "wait", "wait_title", "pause")
+_STEPS = (
+    *ACTIONS,
+    "type_keys",
+    "dictate",
+    "command",
+    "show",
+    "refuse",
+    "wait",
+    "wait_title",
+    "pause",
+)
+_CONDITIONS = ("if", "unless", "if_title", "unless_title")
+_CLICK_OPTIONS = ("action", "role")
+_OPTIONS = {
+    **{"times": ("keys",), "optional": ("click", "menu", "wait", "wait_title")},
+    **dict.fromkeys(_CLICK_OPTIONS, ("click",)),
+}
 _WAITS = ("dialog", "closed", "field", *Place)
 _LONGEST_PAUSE_SECONDS = 10
 _INTERPRETER = re.compile(
@@ -66,7 +83,7 @@ class StepReader:
         return tuple(steps)
 
     def _step(self, table: Mapping[str, Any]) -> Step:
-        actions = set(table) - {"times"}
+        actions = set(table) - {*_OPTIONS, *_CONDITIONS}
         if len(actions) != 1 or not actions <= set(_STEPS):
             raise HarkenError(f"give exactly one of {', '.join(_STEPS)}.")
         action = actions.pop()
@@ -75,7 +92,17 @@ class StepReader:
             raise HarkenError(f"a table for '{action}' takes {', '.join(SYSTEMS)} and default.")
         read = {system: self._values(action, value) for system, value in forms.items()}
         values = read.get(this_system(), read.get("default", ()))
-        return Step(action, values, self._times(action, table.get("times", 1)))
+        for option in _OPTIONS.keys() & table.keys():
+            if action not in _OPTIONS[option]:
+                raise HarkenError(f"'{action}' takes no '{option}'. Remove it.")
+        return Step(
+            action,
+            values,
+            self._times(table.get("times", 1)),
+            tuple(_condition(key, table[key]) for key in _CONDITIONS if key in table),
+            bool(table.get("optional")),
+            {key: str(table[key]) for key in _CLICK_OPTIONS if key in table},
+        )
 
     def _values(self, action: str, value: Any) -> tuple[str, ...]:
         if action == "pause":
@@ -102,12 +129,10 @@ class StepReader:
             self._check_program(values)
         return values
 
-    def _times(self, action: str, value: Any) -> str:
+    def _times(self, value: Any) -> str:
         is_slot = isinstance(value, str) and set(slots_in(value, self._names)) - self._free
         if not (is_slot or (type(value) is int and 0 <= value <= MAX_PRESSES)):
             raise HarkenError(f"'times' must be from 0 to {MAX_PRESSES}, or like \"{{number}}\".")
-        if action != "keys" and value != 1:
-            raise HarkenError("only 'keys' takes 'times'. Remove it.")
         return str(value)
 
     def _check_program(self, arguments: Sequence[str]) -> None:
@@ -130,6 +155,13 @@ class StepReader:
             and re.fullmatch(r"[\w./-]*", fill(entry.value, _blanks(entry.pattern.slots)))
             for entry in self._lists[slot.source]
         )
+
+
+def _condition(key: str, value: Any) -> Condition:
+    condition = Condition(texts(value, key), key.endswith("title"), key.startswith("unless"))
+    if not condition.is_about_title and (unknown := set(condition.values) - set(STATES)):
+        raise HarkenError(f"'{key}' cannot be '{min(unknown)}'. Use {', '.join(STATES)}.")
+    return condition
 
 
 def _blanks(slots: Collection[Slot]) -> dict[str, str]:

@@ -1,0 +1,93 @@
+"""Turns spoken words into names: of files, of web pages and in code."""
+
+import re
+
+from assistant.language.grammar.quantities import read_integer
+from assistant.language.lexicon.numbers import SMALL, TENS
+from assistant.text.formatting import written
+from assistant.text.transcript import Transcript
+
+_FILE_SIGNS = {"dot": ".", "slash": "/", "dash": "-", "hyphen": "-", "underscore": "_"}
+_ADDRESS_SIGNS = {
+    **_FILE_SIGNS,
+    **{"forward slash": "/", "colon": ":", "at sign": "@", "at": "@", "question mark": "?"},
+    **{"equals": "=", "ampersand": "&", "hash": "#", "tilde": "~", "plus": "+"},
+}
+_NUMBER_WORDS = {*SMALL, *TENS.values(), "hundred", "thousand", "million"}
+_ALPHABET = {
+    word: word[0]
+    for word in """
+    alpha bravo charlie delta echo foxtrot golf hotel india juliet kilo lima mike november oscar
+    papa quebec romeo sierra tango uniform victor whiskey yankee zulu
+    """.split()
+}
+_HOST = r"(localhost|([\w-]+\.)+[^\W\d_]{2,}|\d{1,3}(\.\d{1,3}){3})(:\d{1,5})?|[\w-]+:\d{2,5}"
+_WEB_ADDRESS = re.compile(rf"https?://\S+|about:\w+|({_HOST})([/?#]\S*)?", re.IGNORECASE)
+
+
+def one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def words_of(text: str) -> list[str]:
+    """In lower case and without punctuation. "userName" is two words, and "user's" is one."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("['\u2019]", "", text))
+    return re.findall(r"[^\W_]+", spaced.lower())
+
+
+def letters_of(text: str) -> str:
+    """What is compared of two names: "Notes_2" and "notes two" have the same."""
+    return "".join(str(SMALL.index(word)) if word in SMALL else word for word in words_of(text))
+
+
+def digits_of(words: list[str]) -> str:
+    """The digits of "eight thousand", "eighty eighty" or "one two seven". Else it is empty."""
+    if not words or words[0] == "oh" or not set(words) <= {*_NUMBER_WORDS, "oh"}:
+        return ""
+    if {"hundred", "thousand", "million"} & set(words):
+        return str(read_integer(words))
+    tens = {word: value for value, word in TENS.items()}
+    parts: list[int] = []
+    for before, word in zip(["", *words], words, strict=False):
+        value = tens.get(word) or SMALL.index(word.replace("oh", "zero"))
+        parts += [parts.pop() + value if before in tens and 0 < value < 10 else value]
+    return "".join(map(str, parts))
+
+
+def camel_case(text: str) -> str:
+    words = words_of(text)
+    return "".join([*words[:1], *map(str.capitalize, words[1:])])
+
+
+def file_name(said: Transcript) -> str:
+    """As in "report dot pdf". Its spaces and capitals stay, and it ends in no full stop."""
+    text = one_line(written(said.part(_with_signs(said.text, _FILE_SIGNS))))
+    return text.rstrip(" .,;:!?") or text
+
+
+def address(said: Transcript) -> str:
+    """A web or mail address, as in "example dot com slash pricing"."""
+    text = one_line(said.text)
+    if said.is_spoken:  # A transcriber writes spelled letters as "B-B-C" or "B. B. C."
+        text = re.sub(r"(?<![\w-])\w(-\w)+(?![\w-])", lambda m: m[0].replace("-", " "), text)
+        text = re.sub(r",|\.(?= |$)", "", text.lower())
+    parts = re.split(r"([./:@?=&#_-])", _with_signs(text, _ADDRESS_SIGNS))
+    return "".join(_run_together(part.split()) for part in parts)
+
+
+def is_web_address(text: str) -> bool:
+    return bool(_WEB_ADDRESS.fullmatch(text))
+
+
+def _run_together(words: list[str]) -> str:
+    """One word of the radio alphabet is a word, and several in a row are letters."""
+    lowered = [word.lower() for word in words]
+    if len(words) > 1 and all(word in _ALPHABET or len(word) == 1 for word in lowered):
+        return "".join(_ALPHABET.get(word, word) for word in lowered)
+    return digits_of(lowered) or "".join(words)
+
+
+def _with_signs(text: str, signs: dict[str, str]) -> str:
+    names = "|".join(sorted(signs, key=len, reverse=True))
+    spoken = rf"[ ,]*(?<![^\s,])({names})(?![^\s,])[ ,]*"
+    return re.sub(spoken, lambda found: signs[found[1].lower()], text, flags=re.IGNORECASE)
