@@ -59,7 +59,7 @@ class Pages(ThreadingHTTPServer):
     def __init__(self) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
         self.forms: list[Request] = []  # Those that were sent, in order.
-        self.address = f"http://127.0.0.1:{self.server_port}/"
+        self.address = f"http://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
 

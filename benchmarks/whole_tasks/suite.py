@@ -59,26 +59,32 @@ def tasks(data: Data, names: Sequence[str], voice: str, again: bool) -> None:
         raise HarkenError("The tasks need Whisper. Run 'harken models install'.")
     (folder := data.work.absolute() / "tasks" / voice).mkdir(parents=True, exist_ok=True)
     records: dict[str, tuple[Record, Record]] = {}
+    broken = []
     for name in names or blind:
         first = second = _record(Run(name, voice, False, str(folder / f"{name}.json")), again)
-        if not first.is_done and name in looked_up:
+        if first and not first.is_done and name in looked_up:
             second = _record(Run(name, voice, True, str(folder / f"{name}-looked-up.json")), again)
-        records[name] = first, second
+        if first and second:
+            records[name] = first, second
+        else:
+            broken.append(name)
+    if broken:  # A share of only some of the tasks would mislead.
+        raise HarkenError(f"The rig failed in {', '.join(broken)}. Run it again to resume.")
     heard = "typed" if voice == TYPED else f"in Flite's synthetic voice {voice}, to {whisper.name}"
     versions = sorted({record.version for pair in records.values() for record in pair})
     print(f"\nThe tasks are model-written, and were {heard}, at {' and '.join(versions)}.")
     _report(records)
 
 
-def _record(run: Run, again: bool) -> Record:
-    """A run that has a record is not made again, so that the suite can be resumed."""
+def _record(run: Run, again: bool) -> Record | None:
+    """A run that has a record is not made again. There is none if the rig failed."""
     file = Path(run.file)
     if again:
         file.unlink(missing_ok=True)
     if not file.exists():
         print(f"\n{run.task}{', with steps looked up' * run.is_looked_up}:", file=sys.stderr)
         done = subprocess.run(
-            [sys.executable, "-m", "pytest", "-qs", "-p", "no:cacheprovider", _RUNNER],
+            [sys.executable, "-m", "pytest", "-qs", "--tb=short", _RUNNER],
             cwd=_ROOT,
             env=os.environ | {RUN_VARIABLE: json.dumps(asdict(run))},
             stdout=subprocess.PIPE,
@@ -86,7 +92,7 @@ def _record(run: Run, again: bool) -> Record:
         )
         if not file.exists():
             print(done.stdout, file=sys.stderr)
-            raise HarkenError(f"The rig failed in {run.task}. Run the suite again to resume it.")
+            return None
     try:
         return Record(**json.loads(file.read_text()))
     except (ValueError, TypeError) as error:
