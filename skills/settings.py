@@ -66,6 +66,7 @@ def _summary(settings: Settings) -> str:
         (f"Caption: {settings.caption}", "move the caption to the top"),
         (f"Beeps: {state(settings.sounds)}", "turn the beeps off"),
         (f"Learning from use: {state(settings.learn_from_use)}", "turn learning from use on"),
+        (f"Autopunctuation: {state(settings.auto_punctuation)}", "autopunctuation off"),
         (f"Whisper: {settings.whisper}", "turn whisper off"),
         ("If you are not heard", Settings.rescue_phrase),
     )

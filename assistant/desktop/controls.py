@@ -15,6 +15,12 @@ class FieldText(TextBuffer):
 
 
 @dataclass(frozen=True)
+class PageText:
+    text: str  # Each block has a line of its own.
+    is_cut: bool = False  # A limit of nodes or time was reached before its end.
+
+
+@dataclass(frozen=True)
 class Control:
     name: str  # It is text that a web page may choose, and it may be empty.
     role: str  # button, menu, link, tab, box, field or item

@@ -11,13 +11,14 @@ from typing import Literal, TypeAlias
 
 from assistant.desktop.apps import App as App
 from assistant.desktop.apps import Window as Window
-from assistant.desktop.controls import Control, FieldText
+from assistant.desktop.controls import Control, FieldText, PageText
 from assistant.desktop.focus import Focus
 from assistant.desktop.folders import standard_folders
 from assistant.desktop.keys import Chord
 from assistant.desktop.picture import Picture
 from assistant.support.children import run_child
 from assistant.support.errors import DesktopError
+from assistant.support.textfiles import write_atomically
 
 Button: TypeAlias = Literal["left", "middle", "right"]
 Placement: TypeAlias = Literal["maximize", "minimize", "restore", "fullscreen", "left", "right"]
@@ -122,6 +123,10 @@ class Keyboard(Driver):
         check(True)
         self.press(keys, times)
 
+    def hold(self, key: str, down: bool = True) -> None:
+        """Press one key or modifier and keep it down, or let it go."""
+        raise self.lacks("hold a key down")
+
     def _press(self, chord: Chord, times: int) -> None:
         raise self.lacks("press keys")
 
@@ -143,6 +148,9 @@ class Pointer(Driver):
 
     def move_to(self, x: int, y: int) -> None:
         raise self.lacks("place the pointer")
+
+    def position(self) -> tuple[int, int]:
+        raise self.lacks("find the pointer")
 
     def screen(self) -> Box:
         """The monitor on which the user is working."""
@@ -166,6 +174,17 @@ class Windows(Driver):
 
     def place(self, window: Window, placement: Placement) -> None:
         raise self.lacks("arrange windows")
+
+    def box(self, window: Window) -> Box:
+        """Where the window is on the screen."""
+        if not window.box:
+            raise self.lacks("measure windows")
+        return window.box
+
+    def show_desktop(self, shown: bool = True) -> None:
+        """Put all windows out of the way, or bring them back where the desktop remembers them."""
+        for window in self.all() if shown else ():
+            self.place(window, "minimize")
 
     def workspace(self) -> int:
         """The number of the current workspace, counted from 1."""
@@ -198,6 +217,10 @@ class Programs(Driver):
     def folders(self) -> dict[str, Path]:
         """The user's standard folders by their English names, whatever they are called on disk."""
         return standard_folders()
+
+    def save(self, path: Path, data: bytes) -> None:
+        """Write a file for the user. A dry run only tells of it."""
+        write_atomically(path, data)
 
     def launch(self, command: Sequence[str]) -> None:
         """Start a program that outlives the assistant. No shell reads the arguments."""
@@ -293,6 +316,14 @@ class Controls(Driver):
 
     def focused_text(self, window: Window) -> FieldText | None:
         """The text of the field that has the focus. A password's is never read."""
+        return None
+
+    def page_text(self, window: Window, only_selected: bool = False) -> PageText:
+        """The text of the window's page, mail or document. It holds no field of one line."""
+        raise self.lacks("read a page")
+
+    def working_line(self, window: Window) -> Box | None:
+        """Where the cursor's line or the focused control is on the screen, if that is known."""
         return None
 
     def read_again(self, field: FieldText) -> FieldText | None:

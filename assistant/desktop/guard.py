@@ -10,7 +10,7 @@ from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import Desktop, KeyCheck, Window
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.inputs import Inputs
-from assistant.desktop.keys import Chord
+from assistant.desktop.keys import MODIFIERS, Chord
 from assistant.desktop.looking import look, look_inside
 from assistant.desktop.target import Target, name_of
 from assistant.support.errors import DesktopError
@@ -54,6 +54,7 @@ class Guard:
         self.allow_time = allow_time  # It keeps a long wait from being taken for a hang.
         self.is_unchecked = False  # Something was sent whose effect has not been seen.
         self.met_secret = False
+        self.keeps_held_keys = False  # The user has named its key, so a held one is meant too.
         self.before_last_key: Focus | None = None
 
     def look(self) -> Focus:
@@ -68,6 +69,8 @@ class Guard:
     def aim(self, chord: Chord | None = None) -> Focus:
         """Make sure of the window, and look inside it once the keys before have arrived."""
         self.desktop.keyboard.prepare(wait=True)
+        if not (self.keeps_held_keys and chord):  # They would turn text into shortcuts.
+            self.inputs.keys.release(self.desktop.keyboard)
         if self.desktop.screen.is_locked():
             self.met_secret = True
             if not self._when_locked:
@@ -148,7 +151,9 @@ class Guard:
             self.is_unchecked |= times > 0
             return keyboard.press(keys, times)
         self.before_last_key = focus = self.aim(chord)
-        modifiers = set(chord.modifiers)
+        if held := set(MODIFIERS).intersection(self.inputs.keys.down):  # A tap would let them go.
+            keys = str(replace(chord, modifiers=tuple(set(chord.modifiers) - held)))
+        modifiers = {*chord.modifiers, *held}
         switches = chord.key in _SWITCHING_KEYS and bool(modifiers & {"alt", "super"})
         is_visible = focus.is_responding and (focus.control or focus.place is Place.MENU)
         before = self._appearance(focus) if is_visible else None

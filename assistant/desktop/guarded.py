@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from assistant.desktop.controls import Control
+from assistant.desktop.controls import Control, PageText
 from assistant.desktop.drivers import (
     Button,
     Camera,
@@ -30,6 +30,7 @@ from assistant.support.errors import DesktopError
 from assistant.support.waiting import wait_until
 
 _LONGEST_SHORTCUT = 3  # So few characters with no space, such as "gi", may be a page's own keys.
+_READING_SECONDS = 8.0
 _STARTING_SECONDS, _CLOSING_SECONDS, _SWITCHING_SECONDS = 15.0, 2.0, 0.5
 
 
@@ -67,6 +68,9 @@ class _Proxy:
 class _GuardedKeyboard(_Proxy):
     def press(self, keys: str, times: int = 1) -> None:
         self._guard.press(keys, times)
+
+    def hold(self, key: str, down: bool = True) -> None:
+        raise DesktopError("A skill cannot hold a key down. Have it run 'press and hold' instead.")
 
     def type_keys(self, text: str) -> None:
         Writer(self._guard, self._guard.aim(), anywhere=True).type(text, follows_own_keys=True)
@@ -132,6 +136,11 @@ class _GuardedControls(_Proxy):
         self._guard.require_unlocked()
         return list(self._driver.all(window))
 
+    def page_text(self, window: Window, only_selected: bool = False) -> PageText:
+        self._guard.require_unlocked()
+        self._guard.allow_time(_READING_SECONDS)
+        return cast(PageText, self._driver.page_text(window, only_selected))
+
     def press(self, control: Control) -> None:
         guard, keyboard = self._guard, self._guard.desktop.keyboard
         guard.require_unlocked()
@@ -173,6 +182,10 @@ class _GuardedWindows(_Proxy):
         self._act("place", window, placement)
         if placement in ("minimize", "restore"):
             self._target.allow_move(may_lag=True)
+
+    def show_desktop(self, shown: bool = True) -> None:
+        self._act("show_desktop", shown)
+        self._target.allow_move(may_lag=True)
 
     def go_to_workspace(self, number: int) -> None:
         self._act("go_to_workspace", number, is_checked=True)

@@ -11,6 +11,7 @@ from typing import get_args
 from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import Button, Pointer, Window
 from assistant.desktop.held import HeldText
+from assistant.desktop.held_keys import HeldKeys
 from assistant.support.errors import DesktopError
 
 _OWN_INPUT_SECONDS = 0.2
@@ -34,7 +35,7 @@ class Inputs:
         """A file in the folder marks each button that is down, in case Harken is killed."""
         self.count = 0  # Each key or click may have moved the cursor in a text.
         self.last_sent = self.last_moved = -math.inf
-        self.held = HeldText()
+        self.held, self.keys = HeldText(), HeldKeys(folder)
         self.typed: TypedText | None = None
         self.dictating_into: Window | None = None  # It got the last dictated phrase.
         self.insisted_on: object = None  # The user has said that this control takes text.

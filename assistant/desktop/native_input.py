@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from assistant.desktop.drivers import Box, Button, Keyboard, Pointer
-from assistant.desktop.keys import Chord
+from assistant.desktop.keys import MODIFIERS, Chord
 from assistant.desktop.libraries import library
 
 _PYNPUT_NAMES = {
@@ -35,6 +35,12 @@ class NativeKeyboard(Keyboard):
         with controller.pressed(*map(self._named_key, chord.modifiers)):  # released on any error
             for _ in range(times):
                 controller.tap(key)
+
+    def hold(self, key: str, down: bool = True) -> None:
+        if key in MODIFIERS or not Chord.parse(key).character.strip():
+            self._controller().touch(self._named_key(key), down)
+        else:
+            self._controller().touch(self._character_key(Chord.parse(key)), down)
 
     def _controller(self) -> Any:
         return library("pynput.keyboard").Controller()
@@ -78,6 +84,10 @@ class NativePointer(Pointer):
 
     def move_to(self, x: int, y: int) -> None:
         library("pynput.mouse").Controller().position = x, y
+
+    def position(self) -> tuple[int, int]:
+        x, y = library("pynput.mouse").Controller().position
+        return round(x), round(y)
 
     def screen(self) -> Box:
         return self._screen()

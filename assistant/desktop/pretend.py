@@ -10,6 +10,7 @@ from assistant.desktop.drivers import (
     App,
     Box,
     Button,
+    Camera,
     Clipboard,
     Desktop,
     Keyboard,
@@ -26,6 +27,7 @@ from assistant.desktop.drivers import (
 )
 from assistant.desktop.keys import Chord
 from assistant.desktop.kinds import KINDS
+from assistant.desktop.picture import Picture
 
 _STAND_INS = (
     App("Firefox", ("firefox",), ("firefox",), ("browser", "web browser")),
@@ -46,7 +48,13 @@ def pretend_desktop(
     if window:
         app, _, title = window.partition(":")
         pretend.add_window(app.strip(), title.strip())
-    return Desktop(pretend, pretend, pretend, pretend, pretend, pretend, pretend, clipboard=pretend)
+    drivers = pretend, pretend, pretend, pretend, pretend, pretend, pretend
+    return Desktop(*drivers, clipboard=pretend, camera=_PretendCamera())
+
+
+class _PretendCamera(Camera):
+    def capture(self, window: Window | None = None) -> Picture:
+        return Picture((0, 0, 1, 1), (1, 1), bytes(3))
 
 
 class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Media, Clipboard):
@@ -91,7 +99,8 @@ class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Medi
     def click(self, button: Button = "left", times: int = 1) -> None:
         self._note(f"click {button}" + (f" x{times}" if times > 1 else ""))
 
-    def hold(self, button: Button = "left", down: bool = True) -> None:
+    def hold(self, button: str = "left", down: bool = True) -> None:  # type: ignore[override]
+        """It serves for keys too."""
         self._note(f"{'hold' if down else 'release'} {button}")
 
     def scroll(self, right: int, down: int) -> None:
@@ -121,6 +130,12 @@ class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Medi
     def place(self, window: Window, placement: Placement) -> None:
         self._note(f"place {window.app}: {placement}")
 
+    def box(self, window: Window) -> Box:
+        return 320, 180, 1280, 720
+
+    def show_desktop(self, shown: bool = True) -> None:
+        self._note("show the desktop" if shown else "show the windows")
+
     def workspace(self) -> int:
         return self._workspace
 
@@ -136,6 +151,9 @@ class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Medi
 
     def open(self, path: Path) -> None:
         self._note(f"open {path}")
+
+    def save(self, path: Path, data: bytes) -> None:
+        self._note(f"save {path}")
 
     def browse(self, address: str) -> None:
         self._note(f"open {address}")

@@ -31,6 +31,8 @@ class ModeSwitch:
 
     def obey(self, phrase: ModePhrase, exchange: Exchange, now: Seconds, *, typed: bool) -> str:
         """Return what to say. A spoken reply would hide the first words of a dictation."""
+        if phrase is not ModePhrase.SAY_AGAIN:
+            self._runner.safekeeping.end_limited_mode()
         match phrase:
             case ModePhrase.START_DICTATING:
                 return self._start_dictating(exchange, now, typed)
@@ -39,8 +41,13 @@ class ModeSwitch:
                 self.follow()
                 self.holds_overtaken = False  # It may be asleep again, but the text is wanted.
                 self._runner.reply(exchange, "Stopped dictating.", aloud=False)
+            case ModePhrase.COMMAND_MODE:
+                self._attention.switch(Mode.AWAKE, now)
+                self.follow()
+                self._runner.reply(exchange, "Listening for commands.", aloud=False)
             case ModePhrase.START_LISTENING:
                 self._attention.switch(Mode.AWAKE, now)
+                self.follow()
                 return "Listening."
             case ModePhrase.GO_TO_SLEEP:
                 self._attention.switch(Mode.ASLEEP, now)

@@ -18,7 +18,7 @@ from assistant.speaker.learning.hearing import Hearing
 from assistant.speaker.learning.reading import PHRASES_READ, ReadingPlan
 from assistant.speaker.learning.takes import UNLIKE_THE_OTHERS, BadTake, check_take, odd_one_out
 from assistant.speaker.profiles.profile import Word
-from assistant.support.errors import HarkenError
+from assistant.support.errors import DoesNotApply, HarkenError
 from assistant.support.messages.events import Activity, Prompted
 from assistant.support.units import Floats
 
@@ -159,10 +159,22 @@ async def _enrol(turn: CoreTurn, word: Word, takes: list[Floats]) -> None:
     await turn.say(f"Learned {word.spelling}.{warning}")
 
 
-async def learn_word(turn: CoreTurn, spelling: str = "") -> None:
+def _selected_word(turn: CoreTurn) -> str:
+    text = ""
+    if turn.focus.place.takes_text:
+        text = turn.field().read().selected.strip(' \n.,;:!?"()')
+    if not text:
+        raise DoesNotApply("Select the word first, or say 'learn a new word'.")
+    return teacher.clean_spelling(text)
+
+
+async def learn_word(turn: CoreTurn, spelling: str = "", selected: str = "") -> None:
+    if selected:
+        spelling = _selected_word(turn)
+        turn.show(f"Learning '{spelling}'.")
     with _own_screen(turn):
         takes = await _record_takes(turn)
-        if spelling:  # It comes from `harken enroll WORD`, and grammars give it its meaning.
+        if spelling:  # It is selected, or given to `harken enroll`. Grammars give it its meaning.
             word = turn.profile.read().word_or_new(spelling)
         else:
             word = await _ask_meaning(turn, Word(await _ask_spelling(turn), ()))

@@ -15,6 +15,7 @@ from assistant.text.transcript import TextKind
 _NEARLY_FULL, _ROOM_AGAIN = 0.8, 0.5  # shares of the queue's limit
 _MODE_PHRASES = {
     ModePhrase.STOP_DICTATING: Precedence.STOP,
+    ModePhrase.COMMAND_MODE: Precedence.STOP,
     ModePhrase.GO_TO_SLEEP: Precedence.STOP,
     ModePhrase.CANCEL: Precedence.CANCEL,
     ModePhrase.START_DICTATING: Precedence.START,

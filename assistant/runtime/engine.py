@@ -90,6 +90,7 @@ class Engine:
             self._replies.show,
             self._reading.show,
             self._steering.show,
+            ongoing.recent.show,
             self._backlog.show,
             self._forget_secret,
             view,
@@ -301,6 +302,7 @@ class Engine:
                 self._listening.reply_ended()
                 self._steering.sound_ended(self._listening.heard_until)
             case ReadAloud():
+                self._services.ongoing.stop_moving()
                 self._reading.start(request.passages)
             case StopReading():
                 self._reading.stop()
@@ -396,6 +398,7 @@ class Engine:
             focus=focus.app,
             phrases_version=version + (phrases != self._phrases),
             backlog=self._listening.backlog,
+            limit=str(self._services.ongoing.limit or ""),
         )
         if question:
             status = replace(

@@ -64,12 +64,13 @@ class Steering:
             sounded.end = min(sounded.end, now)
 
     def show(self, event: Event) -> None:
-        """Any command that does not steer a reading stops it."""
+        """Any command that does not steer a reading or a motion stops it."""
         if isinstance(event, Heard) and event.result.accepted:
             if self._steers(event.result.commands):
                 self._reading.excuse_interruption()
             else:
                 self._reading.stop()
+                self._ongoing.stop_moving()
 
     def admit(self, result: Result, is_secret: bool, is_answer: bool) -> Result:
         """The result, or a refusal in its place. Dictated words that are refused are held."""

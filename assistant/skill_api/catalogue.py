@@ -94,7 +94,10 @@ class Catalogue:
         return tuple(s.grammar for s in live if s.takes_dictation and COMMAND_MODE not in s.modes)
 
     def _live(self, mode: str, focus: Focus | None) -> list[LoadedSkill]:
-        heard = (s for s in self.skills if s.skill.active and mode in s.modes)
+        heard = [s for s in self.skills if s.skill.active and mode in s.modes]
+        heard = [
+            s for s in heard if isinstance(s.skill, CoreSkill) and s.skill.is_exclusive
+        ] or heard
         if not focus:  # The packs of all applications at once would only attract errors.
             return [loaded for loaded in heard if not (loaded.is_pack and loaded.specificity)]
         return [loaded for loaded in heard if loaded.suits(focus)]

@@ -10,6 +10,7 @@ from assistant.language.grammar.lists import LiveList
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.recognition.bundle import ModelBundle
 from assistant.skill_api.dictating import write_phrase
+from assistant.skill_api.ongoing import Ongoing
 from assistant.skill_api.questions import Answer, Question
 from assistant.skill_api.turn import Turn
 from assistant.speaker.learning.requests import Adapt, UseVoice
@@ -72,6 +73,14 @@ class CoreTurn(Turn):
 
     def play(self, samples: Floats) -> None:
         self._services.send(Play(samples))
+
+    @property
+    def ongoing(self) -> Ongoing:
+        return self._services.ongoing
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self._job.is_cancelled
 
     def send(self, request: Request) -> None:
         self._services.send(request)

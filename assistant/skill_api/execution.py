@@ -16,6 +16,7 @@ from assistant.language.grammar.meaning import Command
 from assistant.language.grammar.typed import understand
 from assistant.skill_api.given_text import GIVEN_TEXT
 from assistant.skill_api.jobs import PATIENCE_SECONDS, HistoryEntry, Job
+from assistant.skill_api.secrecy import KEY_SLOT
 from assistant.skill_api.skill import Handler, LoadedSkill
 from assistant.support.outcome import Outcome
 
@@ -56,6 +57,7 @@ class Execution:
             lambda seconds: self.job.begin_step(patience=PATIENCE_SECONDS + seconds),
             when_locked=bool(self.handler and self.handler.when_locked),
         )
+        self.guard.keeps_held_keys = KEY_SLOT in self.said.slots
 
     async def call(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
         self.guard.is_unchecked = False

@@ -12,5 +12,6 @@ class ModePhrase(StrEnum):
     GO_TO_SLEEP = "go_to_sleep"
     START_DICTATING = "start_dictating"
     STOP_DICTATING = "stop_dictating"
+    COMMAND_MODE = "command_mode"
     CANCEL = "cancel"
     SAY_AGAIN = "say_again"

@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 
+from assistant.desktop.held_keys import HeldKeys
+from assistant.desktop.motion import Motion
+from assistant.skill_api.recent import RecentSpeech
 from assistant.skill_api.skill import COMMAND_MODE, DICTATION_MODE, CoreSkill
+from assistant.support.messages.events import Mode
 from assistant.support.messages.requests import Request
 
 
@@ -26,16 +30,35 @@ class Reading(Enum):
     STOPPED = auto()  # It can still be continued.
 
 
-class Ongoing:
-    """Any thread may use it. Only the engine changes `reading`."""
+class Limit(StrEnum):
+    """All that is heard in a limited mode. Each value is that mode's name."""
 
-    def __init__(self) -> None:
-        self.reading = Reading.OFF
+    LETTERS = "spell"
+    DIGITS = "numbers"
+
+
+class Ongoing:
+    """Any thread may use it. Only the engine changes `mode` and `reading`."""
+
+    def __init__(self, keys: HeldKeys) -> None:
+        self.mode, self.reading = Mode.ASLEEP, Reading.OFF
+        self.keys, self.recent = keys, RecentSpeech()
+        self.motion: Motion | None = None
+        self.limit: Limit | None = None
+        self.is_microphone_off = False  # It was put to sleep with those words.
+
+    @property
+    def is_moving(self) -> bool:
+        return bool(self.motion and self.motion.is_running)
+
+    def stop_moving(self) -> None:
+        if self.motion:
+            self.motion.stop()
 
     @property
     def can_be_steered(self) -> bool:
         """Whether something runs that the user may want to stop at once."""
-        return self.reading is Reading.ON
+        return self.reading is Reading.ON or self.is_moving or bool(self.keys.down)
 
 
 class ModalSkill(CoreSkill):

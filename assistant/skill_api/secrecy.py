@@ -12,12 +12,12 @@ from assistant.text.transcript import TextKind
 
 HIDDEN = "\u2022\u2022\u2022"  # It is the same for any length.
 PENDING = "\u2026"
-_KEY_SLOT = "key"  # the rule of the `spoken` library
+KEY_SLOT = "key"  # the rule of the `spoken` library
 
 
 def types_characters(command: Command, catalogue: Catalogue) -> bool:
     """Whether the command's words tell what it would type."""
-    key = NAMED_KEYS.get(str(command.slots.get(_KEY_SLOT, "")), ("", ""))[1]
+    key = NAMED_KEYS.get(str(command.slots.get(KEY_SLOT, "")), ("", ""))[1]
     is_shortcut = bool({"ctrl", "control", "alt", "super"} & set(command.text.split()))
     if command.has_free_text or (key and not is_shortcut):
         return True
@@ -61,6 +61,6 @@ def _typing_openers(catalogue: Catalogue) -> set[str]:
     for loaded in catalogue.skills:
         slots = loaded.grammar.intents
         handlers = loaded.handlers.items()
-        if typing := [name for name, h in handlers if h.types or _KEY_SLOT in slots[name]]:
+        if typing := [name for name, h in handlers if h.types or KEY_SLOT in slots[name]]:
             openers |= loaded.grammar.first_words(typing)
     return openers

@@ -39,7 +39,7 @@ class SkillServices:
             self.desktop = pretend_desktop(self.note_dry_run, installed, window)
         self.settings = Settings()  # The engine replaces it whole.
         self.inputs = Inputs(user_folder() if user_files and not dry_run else None)
-        self.ongoing = Ongoing()
+        self.ongoing = Ongoing(self.inputs.keys)
         self.memory: dict[str, Any] = {}
         self._new_store = partial(Store, report=inbox.report, persist=not dry_run)
         self._stores: dict[str, Store] = {}

@@ -145,6 +145,7 @@ class CoreSkill(Skill):
     """One of Harken's own dialogues. Its functions get a `CoreTurn`."""
 
     follows_held_text = False  # It is active just while text is held.
+    is_exclusive = False  # While it is active, no other skill is heard.
 
 
 class LoadedSkill:

@@ -103,6 +103,10 @@ class HyprlandWindows(ListedWindows):
             _dispatch("movewindowpixel", f"exact {x} {y},{_address(window)}")
         return None
 
+    def show_desktop(self, shown: bool = True) -> None:
+        """Minimising them all would take the tiles apart."""
+        raise DesktopError("Tiled windows have no desktop behind them. Go to an empty workspace.")
+
     def workspace(self) -> int:
         return int(_ask("activeworkspace")["id"])
 
@@ -135,9 +139,13 @@ class HyprlandPointer(Pointer):
     def scroll(self, right: int, down: int) -> None:
         self._buttons.scroll(right, down)
 
-    def move_by(self, right: int, down: int) -> None:
+    def position(self) -> tuple[int, int]:
         position = _ask("cursorpos")
-        self.move_to(round(position["x"]) + right, round(position["y"]) + down)
+        return round(position["x"]), round(position["y"])
+
+    def move_by(self, right: int, down: int) -> None:
+        x, y = self.position()
+        self.move_to(x + right, y + down)
 
     def move_to(self, x: int, y: int) -> None:
         _dispatch("movecursor", f"{x:d} {y:d}")

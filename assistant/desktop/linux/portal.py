@@ -14,7 +14,13 @@ from assistant.desktop.drivers import Box, Button, Keyboard, Pointer
 from assistant.desktop.keys import Chord
 from assistant.desktop.linux.bus import SessionBus, session_bus
 from assistant.desktop.linux.layouts import possible_layouts
-from assistant.desktop.linux.xkb import MODIFIER_KEYSYMS, keysym_named, strokes, typed_keysyms
+from assistant.desktop.linux.xkb import (
+    MODIFIER_KEYSYMS,
+    keysym_named,
+    keysym_of_key,
+    strokes,
+    typed_keysyms,
+)
 from assistant.support.errors import DesktopError, HarkenError
 from assistant.support.textfiles import write_atomically
 
@@ -158,6 +164,9 @@ class PortalKeyboard(Keyboard):
             self._tap([keysym])
         return None
 
+    def hold(self, key: str, down: bool = True) -> None:
+        self._session.notify("KeyboardKeysym", "iu", keysym_of_key(key), int(down))
+
     def _press(self, chord: Chord, times: int) -> None:
         held = [keysym_named(MODIFIER_KEYSYMS[name]) for name in chord.modifiers]
         for presses_left in reversed(range(times)):
@@ -220,6 +229,9 @@ class PortalPointer(Pointer):
                 return
             self.move_by(x - now[0], y - now[1])
             time.sleep(_CLICK_GAP_SECONDS)
+
+    def position(self) -> tuple[int, int]:
+        return self._position()
 
     def screen(self) -> Box:
         return self._screen()

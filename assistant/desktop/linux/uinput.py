@@ -15,6 +15,7 @@ from assistant.desktop.linux.xkb import (
     MODIFIER_KEYSYMS,
     Layout,
     keysym_named,
+    keysym_of_key,
     strokes,
     typed_keysyms,
 )
@@ -72,6 +73,13 @@ class UinputKeyboard(Keyboard):
         layouts, text = possible_layouts(), text.replace("\r\n", "\n")
         pairs = zip(typed_keysyms(text), text, strict=True)
         _tap([_stroke(keysym, repr(character), layouts) for keysym, character in pairs])
+
+    def hold(self, key: str, down: bool = True) -> None:
+        is_same_everywhere = key in MODIFIER_KEYSYMS or not Chord.parse(key).character.strip()
+        codes = _stroke(
+            keysym_of_key(key), key, [_US] if is_same_everywhere else possible_layouts()
+        )
+        _ydotool("key", *(f"{code}:{down:d}" for code in (codes if down else reversed(codes))))
 
     def _press(self, chord: Chord, times: int) -> None:
         try:

@@ -59,6 +59,11 @@ class WtypeKeyboard(Keyboard):
     def type(self, text: str) -> None:
         tool("wtype", "-s", _SETTLE_MS, "-", text=text, seconds=4 + len(text) / 20)
 
+    def hold(self, key: str, down: bool = True) -> None:
+        """Each run of wtype makes a keyboard of its own, which is gone when it ends."""
+        if down:
+            raise DesktopError("wtype cannot keep a key down. Say it with the other key instead.")
+
     def _press(self, chord: Chord, times: int) -> None:
         names = ["logo" if modifier == "super" else modifier for modifier in chord.modifiers]
         held, released = ([part for n in names for part in (flag, n)] for flag in ("-M", "-m"))
@@ -159,6 +164,10 @@ class SwayWindows(ListedWindows):
         if placement == "restore":
             self.focus(window)
         _run_on(window, _PLACEMENTS[placement])
+
+    def show_desktop(self, shown: bool = True) -> None:
+        """Minimising them all would take the tiles apart."""
+        raise DesktopError("Tiled windows have no desktop behind them. Go to an empty workspace.")
 
     def workspace(self) -> int:
         return int(_focused_workspace()["num"])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 
+from assistant.desktop.keys import Chord
 from assistant.support.errors import DesktopError
 
 MODIFIER_KEYSYMS = {"ctrl": "Control_L", "shift": "Shift_L", "alt": "Alt_L", "super": "Super_L"}
@@ -36,6 +37,11 @@ def _xkbcommon() -> ctypes.CDLL:
 
 def keysym_named(name: str) -> int:
     return int(_xkbcommon().xkb_keysym_from_name(name.encode(), 0))
+
+
+def keysym_of_key(key: str) -> int:
+    """The keysym of a modifier, or of any other key by Harken's name for it."""
+    return keysym_named(MODIFIER_KEYSYMS.get(key) or Chord.parse(key).keysym)
 
 
 def keysym_typing(character: str) -> int:

@@ -46,6 +46,12 @@ class MacKeyboard(NativeKeyboard):
         else:
             _in_child({"keys": str(chord), "times": times}, times)
 
+    def hold(self, key: str, down: bool = True) -> None:
+        require_permission()
+        if not self._built:  # A child's keys would be let go as it ends.
+            raise self.lacks("hold a key down")
+        super().hold(key, down)
+
     def _controller(self) -> Any:
         return self._built
 

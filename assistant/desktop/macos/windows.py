@@ -141,6 +141,9 @@ class MacWindows(ListedWindows):
             raise DesktopError("That window has closed, or has no close button.")
         _raise_for(_api().AXUIElementPerformAction(button, "AXPress"))
 
+    def box(self, window: Window) -> Box:
+        return _box_of(self._element(window))
+
     def place(self, window: Window, placement: Placement) -> None:
         element, api = self._element(window), _api()
         if placement == "minimize":

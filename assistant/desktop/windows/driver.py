@@ -127,6 +127,11 @@ class Win32Windows(ListedWindows):
             console = library("win32console").GetConsoleWindow()
             return {str(gui.GetWindow(console, _GW_OWNER) or console)} if console else set()
 
+    def box(self, window: Window) -> Box:
+        with _gui() as gui:
+            left, top, right, bottom = gui.GetWindowRect(int(window.id))
+            return left, top, right - left, bottom - top
+
     def focus(self, window: Window) -> None:
         api = library("win32api")
         with _gui() as gui:

@@ -69,6 +69,7 @@ class Status(Event):
     focus: str = ""  # The application that keys would go to.
     phrases_version: int = 0  # It grows whenever `ListPhrases` would get another answer.
     backlog: int = 0  # How many dictated phrases still wait to be written down.
+    limit: str = ""  # It is "spell" or "numbers" in the mode of that name.
 
 
 @dataclass(frozen=True)

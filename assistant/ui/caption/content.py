@@ -117,18 +117,18 @@ class CaptionWriter:
         reading = sum(len(text) for _, text in parts) / _CHARACTERS_PER_SECOND
         stays = status.attentive or held or status.backlog
         seconds = 0.0 if stays else min(_MOST_SECONDS, _LEAST_SECONDS + reading)
-        mode = "listening" if status.attentive else status.mode.value
+        mode = "listening" if status.attentive else status.limit or status.mode.value
         return Caption(
             mode,
             tuple(parts),
             seconds,
-            keeps_mode=status.mode is Mode.DICTATING,
+            keeps_mode=status.mode is Mode.DICTATING or bool(status.limit),
             is_dictated=self._is_dictated,
         )
 
 
 def _shown(status: Status) -> object:
-    return status.mode, status.attentive, status.question, status.options, status.backlog
+    return replace(status, focus="", phrases_version=0)
 
 
 def _heard_lines(event: Heard) -> list[Line]:

@@ -6,12 +6,11 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from assistant.desktop.drivers import Box
+from assistant.desktop.drivers import Box, Desktop
 from assistant.desktop.linux.notifications import Notifier
 from assistant.speaker.profiles.events import SettingsInUse
 from assistant.support.errors import DesktopError
@@ -21,10 +20,22 @@ from assistant.ui.caption.content import Caption, CaptionWriter
 _OFF = "off"
 
 
+def in_use(desktop: Desktop) -> Box | None:
+    """The part of the screen that the caption should keep clear of."""
+    with suppress(DesktopError):
+        if desktop.screen.is_locked() or not (window := desktop.windows.focused()):
+            return None
+        if line := None if window.own else desktop.controls.working_line(window):
+            return line
+        if window.own or window.kind == "terminal":  # The buttons or the prompt are low in it.
+            left, top, width, height = desktop.windows.box(window)
+            return left, top + height // 2, width, height - height // 2
+    return None
+
+
 class CaptionView:
-    def __init__(self, screen: Callable[[], Box]) -> None:
-        """`screen` tells the monitor on which the user is working."""
-        self._screen, self._writer, self._place = screen, CaptionWriter(), _OFF
+    def __init__(self, desktop: Desktop) -> None:
+        self._desktop, self._writer, self._place = desktop, CaptionWriter(), _OFF
         self._queue: queue.SimpleQueue[tuple[Caption | None, str]] = queue.SimpleQueue()
         self._child: subprocess.Popen[bytes] | None = None
         # On macOS a Tk program takes the focus when it starts.
@@ -56,11 +67,12 @@ class CaptionView:
     def _draw(self, caption: Caption, place: str) -> bool:
         box: Box | None = None
         with suppress(DesktopError):
-            box = self._screen()
+            box = self._desktop.pointer.screen()
+        message = {**asdict(caption), "place": place, "box": box, "avoid": in_use(self._desktop)}
         try:
             child = self._child if self._child and self._child.poll() is None else self._start()
             assert child.stdin
-            child.stdin.write(json.dumps({**asdict(caption), "place": place, "box": box}).encode())
+            child.stdin.write(json.dumps(message).encode())
             child.stdin.write(b"\n")
             child.stdin.flush()
         except OSError:

@@ -8,6 +8,7 @@ import json
 import sys
 import threading
 import tkinter
+from collections.abc import Sequence
 from contextlib import suppress
 from tkinter import font
 from typing import Any
@@ -19,6 +20,32 @@ _MODE_COLOURS = {"asleep": "#b4b9c4", "muted": "#ff8f87", "dictating": "#ffc266"
 _AWAKE_COLOUR = "#74e39a"
 _TEXT_PIXELS, _PLAIN_DPI, _PLAIN_HEIGHT = 17, 96, 1200
 _FADE_STEPS, _FADE_STEP_MS = 8, 40
+
+
+def position(
+    place: str,
+    size: tuple[int, int],
+    monitor: Sequence[int],
+    margin: int,
+    avoid: Sequence[int] | None,
+) -> tuple[int, int]:
+    """The caption's corner: at its place, or else at the nearest that covers least of `avoid`."""
+    (own_width, own_height), (left, top, width, height) = size, monitor
+    xs = {
+        "": left + (width - own_width) // 2,
+        "right": left + width - own_width - margin,
+        "left": left + margin,
+    }
+    ys = {"top": top + 3 * margin, "bottom": max(top, top + height - own_height - 3 * margin)}
+    edge, _, side = place.partition(" ")
+
+    def covered(corner: tuple[int, int]) -> int:
+        x, y, wide, high = avoid or (0, 0, 0, 0)
+        across = min(corner[0] + own_width, x + wide) - max(corner[0], x)
+        down = min(corner[1] + own_height, y + high) - max(corner[1], y)
+        return max(0, across) * max(0, down)
+
+    return min(((xs[s], ys[e]) for s in (side, *xs) for e in (edge, *ys)), key=covered)
 
 
 class CaptionWindow:
@@ -43,13 +70,9 @@ class CaptionWindow:
         self._fill(caption, size, min(width - 10 * size, 48 * size))
         root.update_idletasks()
         own_width, own_height = root.winfo_reqwidth(), root.winfo_reqheight()
-        x = left + (width - own_width) // 2
-        if caption["place"].endswith(("left", "right")):
-            x = left + (size if caption["place"].endswith("left") else width - own_width - size)
-        y = top + (
-            3 * size if caption["place"].startswith("top") else height - own_height - 3 * size
-        )
-        root.geometry(f"{own_width}x{own_height}+{x}+{max(top, y)}")
+        monitor = left, top, width, height
+        x, y = position(caption["place"], (own_width, own_height), monitor, size, caption["avoid"])
+        root.geometry(f"{own_width}x{own_height}+{x}+{y}")
         root.attributes("-alpha", 1.0)
         root.deiconify()
         root.lift()

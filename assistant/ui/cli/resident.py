@@ -79,7 +79,7 @@ def run_resident(
     on_tick: Callable[[], None] = lambda: None,
 ) -> None:
     """Listen until Harken is told to quit. Unless it `needs_microphone`, it waits for one."""
-    caption = CaptionView(engine.desktop.pointer.screen)
+    caption = CaptionView(engine.desktop)
     views: list[View] = [caption, SoundCues()]
     ticks = 0
 

@@ -67,6 +67,8 @@ class StatusBar(Horizontal):
             Mode.DICTATING: ("✎ DICTATING", 'what you say is typed; "stop dictating" ends it'),
             Mode.MUTED: ("⊘ MUTED", "F4 to talk"),
         }[status.mode]
+        if status.limit:
+            label, hint = f"◉ {status.limit.upper()}", f'say "{status.limit} mode off"'
         if status.attentive:
             label, hint = "◉ LISTENING", "for your answer" if status.question else "say a command"
         if status.backlog:

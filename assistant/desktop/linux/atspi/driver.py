@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from assistant.desktop.controls import Control, FieldText
-from assistant.desktop.drivers import Controls, Desktop, Window
+from assistant.desktop.controls import Control, FieldText, PageText
+from assistant.desktop.drivers import Box, Controls, Desktop, Window
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.labels import is_same_label
+from assistant.desktop.linux.atspi import caret, page
 from assistant.desktop.linux.atspi import press as atspi_press
 from assistant.desktop.linux.atspi import text as atspi_text
 from assistant.desktop.linux.atspi.focus import FocusTracker
@@ -188,6 +189,20 @@ class AtspiControls(Controls):
                 return atspi_text.read(tree, node, focus.place.is_one_line)
         except Refused:  # A sheet has the focus, for instance, and none of its cells is open.
             return None
+
+    def page_text(self, window: Window, only_selected: bool = False) -> PageText:
+        focused = self._tracker.look(window)[1]
+        with _plain_errors("The page has changed. Say it again."), open_tree() as tree:
+            return page.read(tree, tree.frame_of(window).node, focused, only_selected)
+
+    def working_line(self, window: Window) -> Box | None:
+        if not (focused := self._tracker.look(window)[1]):
+            return None
+        with self._tracker.tree() as tree:
+            if not (box := caret.working_line(tree, focused, window.box is not None)):
+                return None
+            left, top = _origin(tree, tree.frame_of(window).node, window)
+        return box[0] + left, box[1] + top, box[2], box[3]
 
     def read_again(self, field: FieldText) -> FieldText | None:
         try:

@@ -75,6 +75,11 @@ class X11Pointer(Pointer):
     def move_to(self, x: int, y: int) -> None:
         self._move(x, y, relative=False)
 
+    def position(self) -> tuple[int, int]:
+        with open_display() as display:
+            pointer = display.core.QueryPointer(display.root).reply()
+            return pointer.root_x, pointer.root_y
+
     def screen(self) -> Box:
         """The monitor with the focused window, or else with the pointer."""
         with suppress(DesktopError), open_display() as display:
@@ -147,6 +152,17 @@ class X11Windows(ListedWindows):
                 if placement != "restore":
                     _fit(display, number, half_of(_work_area(display, monitor), placement))
                     _set_state(display, number, "MAXIMIZED_VERT", on=True)
+
+    def box(self, window: Window) -> Box:
+        with open_display() as display:
+            return display.box(_number(window))
+
+    def show_desktop(self, shown: bool = True) -> None:
+        with open_display() as display:
+            request = "_NET_SHOWING_DESKTOP"
+            if display.atom(request) not in display.numbers(display.root, "_NET_SUPPORTED"):
+                return super().show_desktop(shown)
+            return display.send(display.root, request, shown)
 
     def workspace(self) -> int:
         with open_display() as display:

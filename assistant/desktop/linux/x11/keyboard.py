@@ -24,7 +24,13 @@ from assistant.desktop.linux.x11.display import (
     open_display,
 )
 from assistant.desktop.linux.x11.screen import KeyGate
-from assistant.desktop.linux.xkb import MODIFIER_KEYSYMS, keysym_named, keysym_typing, typed_keysyms
+from assistant.desktop.linux.xkb import (
+    MODIFIER_KEYSYMS,
+    keysym_named,
+    keysym_of_key,
+    keysym_typing,
+    typed_keysyms,
+)
 from assistant.support.errors import DesktopError
 
 # Pairs of a keycode and its keysym, on the root window, so that the next run finds them again.
@@ -64,6 +70,17 @@ class X11Keyboard(Keyboard):
         if times > MAX_PRESSES:
             self.press(keys, times)  # It raises.
         self._press(Chord.parse(keys), times, check)
+
+    def hold(self, key: str, down: bool = True) -> None:
+        keysym = keysym_of_key(key)
+        with _one_at_a_time, open_display() as display:
+            keymap = _Keymap(display)
+            if not (keycode := keymap.plain_keycode(keysym)) and down:
+                raise DesktopError(
+                    "That has no key of its own in this layout, so I cannot hold it."
+                )
+            if keycode:
+                display.fake(KEY_PRESS if down else KEY_RELEASE, keycode)
 
     def _press(self, chord: Chord, times: int, check: KeyCheck | None = None) -> None:
         modifiers = [keysym_named(MODIFIER_KEYSYMS[name]) for name in chord.modifiers]
@@ -136,6 +153,11 @@ class _Keymap:
             if row[0] == keysym:
                 return keycode
         raise DesktopError("The keyboard layout lacks a modifier of that shortcut. Use another.")
+
+    def plain_keycode(self, keysym: int) -> int:
+        """The key that gives it with no modifier, in either layout, or else 0."""
+        found = (code for at in (0, 2) for code, row in self._rows.items() if row[at] == keysym)
+        return next(found, 0)
 
     def _strokes_in(self, group: int) -> dict[int, tuple[int, ...]]:
         shift = self.modifier(keysym_named("Shift_L"))
