@@ -58,7 +58,7 @@ class PackGrammar(Grammar):
     def _compiled(self) -> Compiled:
         return self._compile()
 
-    @property
+    @cached_property
     def graph(self) -> WordGraph:  # type: ignore[override]
         return self._compiled.graph
 
