@@ -131,7 +131,7 @@ class Running:
     def __exit__(self, *_):
         self.process.terminate()
         self.process.wait(10)
-        assert "Traceback" not in "".join(self.log)
+        assert "Traceback" not in "".join(self.log), "".join(self.log)
 
 
 class Chat:

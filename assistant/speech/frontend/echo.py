@@ -95,7 +95,7 @@ class EchoGuard:
         began = self._frames_in - count
         first = max(0, self._frames_out - began, count - _RELEASED_FRAMES)
         kept = powers[:0]
-        if self.interrupted:
+        if self.interrupted and first < count:
             expected = self._expected(self._reply, first)
             heard = self._heard[first:]
             kept = np.where(heard > _KEPT_RATIO * expected, heard, np.minimum(heard, self._noise))

@@ -112,6 +112,33 @@ def test_a_person_can_speak_over_a_reply(echo_gain):
     assert loudest > 0.9
 
 
+def through_second_passage(shift, voice=None):
+    """The second passage's echo comes `shift` seconds later than the first's did."""
+    first = speak("the timer is set for five minutes and the alarm for seven thirty", "rms")
+    second = speak("select all and then delete that", "rms")
+    guard, interrupted = EchoGuard(), False
+    for reply, delay in ((first, 0.15), (second, 0.15 + shift)):
+        heard = room(1 + delay, 0.15 * reply, 1)
+        if voice is not None and reply is second:
+            heard[16000 : 16000 + len(voice)] += voice
+        powers = MelAnalyser().push(heard)
+        for frame in range(0, len(powers), 4):
+            if frame == 100:
+                guard.begin(reply, reuse_fit=True)
+            if frame >= 100 + len(reply) // 160:
+                guard.end()
+            guard.push(powers[frame : frame + 4])
+            guard.push(powers[:0])
+            interrupted |= guard.interrupted
+    return interrupted
+
+
+@pytest.mark.parametrize("shift", [-0.1, 0, 0.1])
+def test_a_person_is_heard_in_the_first_second_of_a_later_passage(shift):
+    assert not through_second_passage(shift)
+    assert through_second_passage(shift, speak("stop"))
+
+
 def test_a_reply_while_muted_does_not_eat_the_next_command():
     guard, powers = EchoGuard(), MelAnalyser().push(speak("click"))[:30]
     guard.begin(speak("it is noon"))
