@@ -4,6 +4,7 @@ import re
 
 from assistant.language.grammar.quantities import read_integer
 from assistant.language.lexicon.numbers import SMALL, TENS
+from assistant.text.addresses import as_address
 from assistant.text.formatting import written
 from assistant.text.transcript import Transcript
 
@@ -21,8 +22,6 @@ _ALPHABET = {
     papa quebec romeo sierra tango uniform victor whiskey yankee zulu
     """.split()
 }
-_HOST = r"(localhost|([\w-]+\.)+[^\W\d_]{2,}|\d{1,3}(\.\d{1,3}){3})(:\d{1,5})?|[\w-]+:\d{2,5}"
-_WEB_ADDRESS = re.compile(rf"https?://\S+|about:\w+|({_HOST})([/?#]\S*)?", re.IGNORECASE)
 
 
 def one_line(text: str) -> str:
@@ -76,7 +75,8 @@ def address(said: Transcript) -> str:
 
 
 def is_web_address(text: str) -> bool:
-    return bool(_WEB_ADDRESS.fullmatch(text))
+    site = re.split("[?#]", text)[0]
+    return bool(re.fullmatch(r"about:\w+", text) or (as_address(site) and "@" not in site))
 
 
 def _run_together(words: list[str]) -> str:

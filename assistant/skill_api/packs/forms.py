@@ -32,6 +32,7 @@ _FORMS: dict[str, Callable[[Transcript], str]] = {
     "pascal": lambda said: "".join(map(str.capitalize, names.words_of(said.text))),
     "address": names.address,
     "filename": names.file_name,
+    "new_path": lambda said: shell_names.path(said, None),
     "query": lambda said: quote_plus(said.text),
     "shell": lambda said: shlex.quote(names.one_line(said.text)) if said.text else "",
 }

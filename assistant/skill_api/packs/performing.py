@@ -10,6 +10,7 @@ from pathlib import Path
 from assistant.desktop.drivers import MAX_PRESSES
 from assistant.desktop.keys import Chord
 from assistant.desktop.shells import shell_in
+from assistant.skill_api.packs import coding
 from assistant.skill_api.packs.conditions import holds
 from assistant.skill_api.packs.forms import BRACES, Values, fill
 from assistant.skill_api.packs.model import UNDO_TYPING, Binding, Step
@@ -30,6 +31,7 @@ class Performance(Turn):
         self._binding, self._typed, self._first_window = binding, "", self.window
         self._inputs_before = self._execution.guard.inputs.count
         self._starts_program = any(step.action == "run" for step in binding.steps)
+        self._is_spoken = any(each.is_spoken for each in command.transcripts.values())
         said = {name: value for name, value in command.slots.items() if name in binding.defaults}
         self._values: Values = {**binding.defaults, **said, **command.transcripts}
 
@@ -42,7 +44,7 @@ class Performance(Turn):
         if binding.confirm and not await self.confirm(question or f"Really {phrase}?"):
             return
         await self._take(steps)
-        if undo:
+        if undo and (self._typed or undo[0].action != UNDO_TYPING):
             self.on_undo(lambda: self._take(undo))
 
     @cached_property
@@ -116,9 +118,20 @@ class Performance(Turn):
         match step.action:
             case "keys":
                 keyboard.press(value, int(step.times) if len(step.values) == 1 else 1)
+                self._typed = ""  # It may have been sent, or the cursor may have left it.
             case "text" | "type_keys" if value:
                 (keyboard.type if step.action == "text" else keyboard.type_keys)(value)
                 self._typed += value
+            case "shell":
+                self._leave_pager()
+                keyboard.type(value)
+                self._typed += value
+            case "python":
+                coding.write_statement(self, Transcript(value, self._is_spoken))
+            case "python_part":
+                coding.write_fragment(self, Transcript(value, self._is_spoken))
+            case "end_block":
+                coding.end_block(self, value)
             case "dictate" if value:
                 self.dictate(value)
             case "click":
@@ -138,6 +151,16 @@ class Performance(Turn):
                 wait_for(
                     self._execution.guard, step, value, self._first_window, self._starts_program
                 )
+
+    def _leave_pager(self) -> None:
+        """It would take each letter of a command line for a command of its own."""
+
+        def is_in_pager() -> bool:
+            return bool((shell := shell_in(self.window)) and shell.is_in_pager)
+
+        if is_in_pager():
+            self.desktop.keyboard.type_keys("q")
+            self.wait_for(lambda: not is_in_pager(), "The pager is still open, so I stopped.")
 
     def _pretend(self, step: Step) -> None:
         if step.action in ("click", "menu") and step.values:

@@ -9,6 +9,7 @@ from typing import Any
 from assistant.desktop.drivers import MAX_PRESSES
 from assistant.desktop.focus import Place
 from assistant.desktop.keys import Chord
+from assistant.language.python.layout import BLOCKS
 from assistant.skill_api.packs.conditions import STATES
 from assistant.skill_api.packs.context import SYSTEMS, this_system
 from assistant.skill_api.packs.forms import fill, slots_in
@@ -24,6 +25,10 @@ _STEPS = (
     "command",
     "show",
     "refuse",
+    "shell",
+    "python",
+    "python_part",
+    "end_block",
     "wait",
     "wait_title",
     "pause",
@@ -123,6 +128,8 @@ class StepReader:
                 raise HarkenError(f"'{action}' cannot hold free text. Use 'text', or a list.")
             if action == "keys":
                 Chord.parse(fill(each, dict.fromkeys(used, "1")))
+            elif action == "end_block" and not used and each not in BLOCKS:
+                raise HarkenError(f"'end_block' cannot be '{each}'. Use {', '.join(BLOCKS)}.")
             elif action == "wait" and each not in _WAITS:
                 raise HarkenError(f"I cannot wait for '{each}'. Use {', '.join(_WAITS)}.")
         if action == "run" and values:
