@@ -18,7 +18,9 @@ def motion_skills() -> list[CoreSkill]:
     during = ModalSkill("while_moving", lambda now: now.is_moving, steers=True)
     for steer in (stop_motion, set_motion_pace):
         during.on(steer.__name__, remembered=False, safe=True)(steer)
-    return [starting, during]
+    after = ModalSkill("just_stopped", lambda now: now.has_just_stopped, steers=True)
+    after.on("already_stopped", remembered=False, safe=True)(already_stopped)
+    return [starting, during, after]
 
 
 def start_scrolling(turn: CoreTurn, direction: str = "down") -> None:
@@ -49,6 +51,10 @@ def _start(turn: CoreTurn, manner: Manner, direction: str) -> None:
 
 def stop_motion(turn: CoreTurn) -> None:
     turn.ongoing.stop_moving()
+
+
+def already_stopped(turn: CoreTurn) -> None:
+    turn.show("It has stopped.")
 
 
 def set_motion_pace(turn: CoreTurn, pace: str) -> None:

@@ -200,6 +200,7 @@ class Engine:
         self._runner.tick()
         self._take_typed()
         is_engaged = self._runner.busy or bool(self._conversation.question)
+        self._services.ongoing.tick(self.now)
         self._reading.tick(self._listening.has_echo, is_engaged)
         replying = self._clock.real_time and self._is_speaking
         is_behind = self._attention.mode is Mode.DICTATING and self._listening.backlog > 0
@@ -254,6 +255,7 @@ class Engine:
             began_in = self._onsets.focus_before(event.end)
             overtaken = self._listening.was_overtaken
             is_secret = self._conversation.is_secret(began_in)
+            event = self._steering.prefer_own(event, self._listening.own_result)
             event = self._steering.admit(event, is_secret, bool(self._conversation.question))
             self._conversation.hear(event, samples, self.now, began_in, overtaken)
             self._backlog.report_loss(event)
@@ -296,7 +298,7 @@ class Engine:
                     self._conversation.job_ended(request.job_id)
                 self._runner.handle(request)
             case ReplyBegan():
-                self._listening.reply_began(request.samples, self._reading.is_sounding)
+                self._listening.reply_began(request.samples, self._reading.trusts_echo)
                 self._steering.sound_began(self._listening.heard_until)
             case ReplyEnded():
                 self._listening.reply_ended()

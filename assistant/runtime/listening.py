@@ -80,6 +80,12 @@ class Listening:
         return given is not None and given.overtaken
 
     @property
+    def own_result(self) -> Result | None:
+        """What Harken made, with no judge, of the result that is being given out."""
+        given = self.listener.queue.given
+        return given and given.own_result
+
+    @property
     def idle(self) -> bool:
         return self.loaded and self.listener.idle
 
@@ -174,10 +180,10 @@ class Listening:
         peak = float(np.ptp(samples)) / 2 if len(samples) else 0.0
         return InputLevel(frames.powers, 20 * np.log10(peak + 1e-6))
 
-    def reply_began(self, samples: Floats, is_reading: bool = False) -> None:
+    def reply_began(self, samples: Floats, reuse_fit: bool = False) -> None:
         if self.loaded:
             self.listener.end_phrase()  # The echo guard drops an utterance that a reply cuts into.
-            self.listener.echo.begin(samples, reuse_fit=is_reading)
+            self.listener.echo.begin(samples, reuse_fit)
 
     def reply_ended(self) -> None:
         if self.loaded:

@@ -11,6 +11,7 @@ from assistant.support.messages.events import Event, Holding, Mode, Status
 
 _KEPT_SECONDS = 300.0  # A reading that was stopped can be continued for this long.
 _LONGEST_GAP_SECONDS = 1.0  # The echo of a passage has this long to die away.
+_SECOND_CHANCE_SECONDS = 3.0  # Words that were not understood can be said again in this silence.
 _MOST_TRIES = 3  # A passage that noise keeps cutting short is passed over after these.
 
 
@@ -37,6 +38,11 @@ class ReadingAloud:
     @property
     def is_sounding(self) -> bool:
         return bool(self._playing and self._playing.running())
+
+    @property
+    def trusts_echo(self) -> bool:
+        """A passage that was cut short with no command may have met a change of volume."""
+        return self.is_sounding and self._tries <= 1
 
     @property
     def latest_text(self) -> str:
@@ -76,6 +82,7 @@ class ReadingAloud:
             self._passage_ended(self._playing)
         silence = now - self._silent_since
         must_wait |= self._replies.busy or (has_echo and silence < _LONGEST_GAP_SECONDS)
+        must_wait |= self._tries > 0 and silence < _SECOND_CHANCE_SECONDS
         if self.passages and not self.is_on and silence > _KEPT_SECONDS:
             self._forget()
         elif self.busy and not (self._playing or must_wait):

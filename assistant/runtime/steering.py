@@ -72,6 +72,11 @@ class Steering:
                 self._reading.stop()
                 self._ongoing.stop_moving()
 
+    def prefer_own(self, result: Result, own: Result | None) -> Result:
+        """A transcriber gets the sound with its echo, and so may miss a "stop" that Harken heard."""
+        is_sure = own and own.accepted and own.end == result.end and self._steers(own.commands)
+        return own if own and is_sure and self._overlapped(own) else result
+
     def admit(self, result: Result, is_secret: bool, is_answer: bool) -> Result:
         """The result, or a refusal in its place. Dictated words that are refused are held."""
         readings = (
@@ -81,9 +86,7 @@ class Steering:
             return result
         if self._has_lifted_name and not (result.addressed or is_answer):
             return replace(result.refused(Reason.NOT_A_COMMAND), heard=None)
-        if not (
-            over := [s for s in self._sounded if s.start < result.end and result.start < s.end]
-        ):
+        if not (over := self._overlapped(result)):
             return result
         catalogue = self._runner.catalogue
         if [*map(catalogue.mode_phrase, result.commands)] == [ModePhrase.CANCEL]:
@@ -101,6 +104,13 @@ class Steering:
         if not self._runner.hold(result.commands, exchange, "You spoke over my reading"):
             self._runner.reply(exchange, "I stopped reading. Say that again.", aloud=False)
         return refusal
+
+    def _overlapped(self, result: Result) -> list[_Sounded]:
+        return [
+            sounded
+            for sounded in self._sounded
+            if sounded.start < result.end and result.start < sounded.end + _ECHO_SECONDS
+        ]
 
     def _steers(self, commands: Sequence[Command]) -> bool:
         owners = (self._runner.catalogue.owners(command) for command in commands)

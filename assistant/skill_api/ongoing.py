@@ -1,5 +1,6 @@
 """What goes on after its command has ended, and the skills that are heard only meanwhile."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
@@ -10,6 +11,9 @@ from assistant.skill_api.recent import RecentSpeech
 from assistant.skill_api.skill import COMMAND_MODE, DICTATION_MODE, CoreSkill
 from assistant.support.messages.events import Mode
 from assistant.support.messages.requests import Request
+from assistant.support.units import Seconds
+
+_LATE_STOP_SECONDS = 6.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,12 @@ class Ongoing:
         self.motion: Motion | None = None
         self.limit: Limit | None = None
         self.is_microphone_off = False  # It was put to sleep with those words.
+        self.has_just_stopped, self._ran_at = False, -math.inf
+
+    def tick(self, now: Seconds) -> None:
+        if self.reading is Reading.ON or self.is_moving:
+            self._ran_at = now
+        self.has_just_stopped = now < self._ran_at + _LATE_STOP_SECONDS
 
     @property
     def is_moving(self) -> bool:

@@ -69,6 +69,14 @@ def test_a_reading_is_in_no_event_and_is_steered_only_meanwhile(chat):
     assert "tutorial" not in repr(chat.events)
 
 
+def test_a_late_stop_is_not_dictated(chat):
+    chat.say("start dictating", "start scrolling", "stop", "stop")
+    assert not [action for action in chat.actions if action.startswith("type")]
+    chat.hear(7)
+    chat.say("stop")
+    assert chat.actions[-1] == "type stop"
+
+
 def test_a_lock_ends_a_reading_and_forgets_it(chat, monkeypatch):
     chat.say("tell the story")
     lock(chat, monkeypatch)

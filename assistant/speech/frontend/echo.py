@@ -90,8 +90,6 @@ class EchoGuard:
         if self._reused_fit and not self.interrupted and count:
             recent = self._expected(self._reply, max(0, count - _RECENT_FRAMES))
             self.interrupted = self._spoken_over(recent)
-            if self.interrupted:  # The volume may have been changed, so the next fit is a new one.
-                self._last_fit = None
         began = self._frames_in - count
         first = max(0, self._frames_out - began, count - _RELEASED_FRAMES)
         kept = powers[:0]

@@ -16,6 +16,7 @@ from assistant.desktop.linux.bus import Refused
 from assistant.text.speakable import MAX_READ_CHARACTERS
 
 _MAX_NODES, _MAX_SECONDS, _SEARCH_SECONDS = 4000, 3.0, 1.5
+_GATHERING_SECONDS = 0.3
 _BATCH, _MOST_CHILDREN = 100, 1000
 _OBJECT = "\ufffc"
 _LANDMARK, _SUBSCRIPT, _SUPERSCRIPT, _LABEL, _STATUS_BAR = 110, 119, 120, 29, 54  # AT-SPI's roles
@@ -31,6 +32,7 @@ _SKIPPED = {
 _OWN_PANES = ("about:3pane", "about:message", "about:blank", "chrome:")
 
 _Piece: TypeAlias = str | Node  # text, or an object that is still to be read
+_asked_before: set[str] = set()  # the bus names of applications
 
 
 class _Part(NamedTuple):
@@ -43,6 +45,12 @@ def read(tree: Tree, frame: Node, focused: Node | None, only_selected: bool) -> 
     root = _document(tree, frame, focused)
     if only_selected and not root:
         root = focused
+    if root and root[0] not in _asked_before and tree.toolkit(root) == "gecko":
+        # Firefox gathers each kind of fact only after it has first been asked for one.
+        _asked_before.add(root[0])
+        _Reader(tree, only_selected, only_showing=False).read(root, _GATHERING_SECONDS)
+        tree.attributes(root)
+        time.sleep(_GATHERING_SECONDS)
     reader = _Reader(tree, only_selected, only_showing=root is None)
     return reader.read(root or frame)
 
@@ -78,9 +86,9 @@ class _Reader:
         self._seen: set[Node] = set()
         self._is_cut = False
 
-    def read(self, root: Node) -> PageText:
+    def read(self, root: Node, seconds: float = _MAX_SECONDS) -> PageText:
         pieces: list[_Piece] = [root]
-        deadline = time.monotonic() + _MAX_SECONDS
+        deadline = time.monotonic() + seconds
         while unread := [piece for piece in pieces if not isinstance(piece, str)][:_BATCH]:
             done = pieces[: pieces.index(unread[0])]
             is_spent = len(self._seen) > _MAX_NODES or time.monotonic() > deadline
