@@ -73,7 +73,7 @@ class Steering:
                 self._ongoing.stop_moving()
 
     def prefer_own(self, result: Result, own: Result | None) -> Result:
-        """A transcriber gets the sound with its echo, and so may miss a "stop" that Harken heard."""
+        """A transcriber gets the sound with its echo, and may miss a "stop" that Harken heard."""
         is_sure = own and own.accepted and own.end == result.end and self._steers(own.commands)
         return own if own and is_sure and self._overlapped(own) else result
 

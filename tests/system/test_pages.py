@@ -18,13 +18,15 @@ pytestmark = pytest.mark.slow
 PAGE = """<!doctype html><meta charset="utf-8"><title>Notes</title>
 <nav><a href="#a">Home</a> <a href="#b">About</a></nav>
 <h1>Tide tables</h1>
-<p id="first">High water is at <a href="#c">six <b>sharp</b></a>, says the <code>harbour</code> office.</p>
+<p id="first">High water is at <a href="#c">six <b>sharp</b></a>,
+says the <code>harbour</code> office.</p>
 <p hidden>Nobody sees this.</p>
 <input type="password" value="hunter2"> <input value="shown secret">
 <ul><li>Bring boots</li><li>Bring <i>tea</i></li></ul>
 <table><tr><td>Monday</td><td>Neap</td></tr></table>
 <p><img alt="A gull" src="data:," width="20" height="20"></p>
-<textarea id="foot" style="position: fixed; bottom: 30px; left: 5%; width: 90%; height: 60px"></textarea>
+<textarea id="foot"
+style="position: fixed; bottom: 30px; left: 5%; width: 90%; height: 60px"></textarea>
 <script>
 for (let n = 1; n <= 150; n++) document.write(`<p>Line ${n} of the log.</p>`);
 const tell = line => fetch('/log', {method: 'POST', body: line});

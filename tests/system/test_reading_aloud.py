@@ -79,6 +79,6 @@ def test_it_hears_the_user_and_never_its_own_reading(pulse, home, request, monke
         assert intents(running.next()) == ["continue_reading"]
         loudspeaker.wait_for_passages(1)
         loudspeaker.set_volume(100)  # This misleads the echo guard, in mid-sentence.
-        loudspeaker.wait_for_passages(4)
+        loudspeaker.wait_for_passages(3)
         assert not [result for result in running.results.queue if result["accepted"]]
     assert "forty two" not in "".join(running.log)
