@@ -1,54 +1,60 @@
-"""Pressing the focused window's buttons, menus, links and fields, by name or by number.
+"""Acting on the focused window's controls, by name or by number.
 
-A label is text that a web page may choose. It is only ever heard after "click" or before "menu",
-and its only effect is that its own control is pressed.
+A label is text that a web page may choose. It is only ever heard after a verb such as "click" or
+before "menu", and its only effect is on its own control.
 """
 
-import re
 import time
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
-from difflib import get_close_matches
+from functools import cache
 
-from assistant import Control, HarkenError, Skill, Turn
+from assistant import Control, DoesNotApply, Grammar, HarkenError, Place, Skill, Turn, Window
 
 controls = Skill(grammar="controls.lark")
+actions = Skill(grammar="control_actions.lark")
 numbers = Skill(grammar="numbers.lark")
-numbers.active = False
+number_actions = Skill(grammar="number_actions.lark")
+numbers.active = number_actions.active = False
 
-_MAX_WORDS, _MAX_LETTERS = 6, 24  # of a spoken name, and of each of its words
 _FRESH_SECONDS = 5.0  # Talk must not make every application list its controls all the time.
 _LOADING_SECONDS = 2.0  # A page shows its title before its controls, so it is read again.
 _READ_AGAIN = timedelta(seconds=0.3)
+_REPAINT_SECONDS = 0.1  # The window must show what the numbers hid before it is read.
 _CONNECTORS = ("and", "then")
+_MAX_PARTS = 500  # More would crowd the whole names. Any other part is found by its sound.
+_MOVED_PIXELS = 3
+_KINDS = {"link": "links", "button": "buttons", "field": "text fields", "box": "boxes to tick"}
+_VERBS = {
+    **{action: f"{action.title()}-click" for action in ("double", "triple", "right", "middle")},
+    **{"focus": "Focus on"},
+}
 _last_read: dict[str, object] = {}
 _numbered: list[Control] = []
+_commands: dict[str, bool] = {}  # Whether these ends of this window's labels are commands.
 
 
-def _phrases(turn: Turn, control: Control) -> list[str]:
-    """The ways to say a label: whole, or by its first few words."""
-    words = re.findall(r"[^\W_]+(?:'[^\W_]+)?", control.name[:200].lower().replace("&", " and "))
-    words = [word for word in words if len(word) <= _MAX_LETTERS][:_MAX_WORDS]
-    for at, word in enumerate(words):  # "Click here and go to sleep" must stay two commands.
-        rest = " ".join(words[at + 1 :])
-        if word in _CONNECTORS and rest and turn.understand(rest):
-            words = words[:at]
-            break
-    return [" ".join(words[:count]) for count in dict.fromkeys((len(words), 3)) if words]
-
-
-def _visible(turn: Turn) -> list[Control]:
+def _window(turn: Turn) -> Window:
     if not (window := turn.window):
-        raise HarkenError("No window has the focus, or I cannot see it. Say 'show the grid'.")
-    if not (found := turn.desktop.controls.all(window)):
-        raise HarkenError("This application does not show its controls. Say 'show the grid'.")
-    return found
+        raise DoesNotApply("No window has the focus, or I cannot see it. Say 'show the grid'.")
+    return window
 
 
-def _called(turn: Turn, found: Sequence[Control], name: str) -> list[Control]:
-    """A whole label beats the start of a longer one."""
-    ways = [(control, _phrases(turn, control)) for control in found]
-    return [c for c, said in ways if said[:1] == [name]] or [c for c, said in ways if name in said]
+def _before_command(turn: Turn, phrase: str) -> str:
+    """A label must not make one command of "click here and go to sleep"."""
+    words = phrase.split()
+    for at, word in enumerate(words):
+        rest = " ".join(words[at + 1 :])
+        if word in _CONNECTORS and rest and _is_command(turn, rest):
+            return " ".join(words[:at])
+    return phrase
+
+
+def _is_command(turn: Turn, text: str) -> bool:
+    if (known := _commands.get(text)) is None:
+        known = _commands[text] = bool(turn.understand(text))
+    return known
 
 
 def _wake(_turn: Turn) -> None:
@@ -64,100 +70,223 @@ def list_labels(turn: Turn) -> None:
             hide_numbers(turn)
         if _last_read.get("window") != state[0]:
             _last_read.update(window=state[0], opened=now)
+            _commands.clear()
         _last_read.update(state=state, changed=now)
     # Just after a command, its menu or dialog may still be opening.
     since_change, since_read = (now - float(str(_last_read.get(k, 0))) for k in ("changed", "read"))
-    if since_change > _FRESH_SECONDS > since_read:
+    if numbers.active or since_change > _FRESH_SECONDS > since_read:
         return
     try:
-        found = _visible(turn) if window and window.kind != "terminal" else []
+        found = turn.desktop.controls.all(window) if window and window.kind != "terminal" else []
+        options = turn.desktop.controls.options(found)
     except HarkenError:
-        found = []
+        found, options = [], []
     _last_read["read"] = now
     is_new = now - float(str(_last_read.get("opened", 0))) < _LOADING_SECONDS
     if found and window and window.kind == "browser" and is_new:
         turn.later(_READ_AGAIN, _wake)
-    ways = [(control, phrase) for control in found for phrase in _phrases(turn, control)]
-    controls.fill("CONTROL", sorted({phrase for _, phrase in ways}))
-    controls.fill("MENU", sorted({phrase for control, phrase in ways if control.role == "menu"}))
+    _fill_lists(turn, found, options)
 
 
-def _label(turn: Turn, found: Sequence[Control]) -> None:
-    """A number stands level with its control's first line. A menu bar has no room for it."""
-    labels = []
-    for number, control in enumerate(found, 1):
-        left, top, width, height = control.box
-        is_in_bar = control.role == "menu" and width < 5 * height
-        point = (left + width // 2, top - 4) if is_in_bar else (left, top + min(height, 32) // 2)
-        labels.append((str(number), *point))
-    turn.desktop.overlay.show_labels(labels)
+def _fill_lists(turn: Turn, found: Sequence[Control], options: Sequence[Control]) -> None:
+    found = [control for control in found if control.name]  # A sheet's empty cells are left out.
+    counts = Counter(part for control in found for part in set(control.parts))
+    telling = {*sorted((p for p in counts if counts[p] == 1), key=_words_in)[:_MAX_PARTS]}
+
+    def names(suits: Callable[[Control], object], with_parts: bool = True) -> list[str]:
+        suited = list(filter(suits, found))
+        parts = (part for control in suited for part in control.parts if with_parts)
+        return sorted({*_whole_names(turn, suited), *telling.intersection(parts)})
+
+    everything, offered = names(bool), _whole_names(turn, options)
+    controls.fill("CONTROL", sorted({*everything, *offered}))
+    controls.fill("MENU", names(lambda c: c.role == "menu", with_parts=False))
+    actions.fill("CLICKABLE", everything)
+    actions.fill("CHECKABLE", names(lambda c: c.is_checked is not None))
+    actions.fill("EXPANDABLE", names(lambda c: c.is_expanded is not None))
+    actions.fill("FOCUSABLE", names(lambda c: c.role not in ("text", "cell"), with_parts=False))
+    choices = names(lambda c: c.role in ("item", "box"), with_parts=False)
+    actions.fill("CHOICE", sorted({*offered, *choices}))
+    actions.fill("SLIDER", names(lambda c: c.role == "slider"))
 
 
-async def _press_one_of(turn: Turn, found: Sequence[Control], name: str) -> None:
-    if not found:
-        raise HarkenError(f"I see no '{name}' here. Say 'show numbers' or 'show the grid'.")
-    hide_numbers(turn)
-    chosen = 1
-    if len(found) > 1:
-        try:
-            _label(turn, found)
-            chosen = await turn.ask(f"Which {name}? Say its number.", "small_number")
-        finally:
-            turn.desktop.overlay.hide()
-    if not 0 < chosen <= len(found):
+def _words_in(phrase: str) -> int:
+    return phrase.count(" ")
+
+
+def _whole_names(turn: Turn, found: Iterable[Control]) -> set[str]:
+    return {_before_command(turn, phrase) for c in found for phrase in c.phrases} - {""}
+
+
+@cache
+def _number_answer() -> Grammar:
+    return Grammar(
+        "%import spoken.small_number\n"
+        'start: ("choose" | "click" | "number")? small_number -> answer'
+    )
+
+
+async def _one_of(turn: Turn, found: Sequence[Control], name: str) -> Control | None:
+    if len(found) == 1:
+        return found[0]
+    if not any(found[0].box):  # They are in closed menus.
+        places = {" ".join(item.path).lower(): item for item in found}
+        place = await turn.choose(f"In which menu: {', or '.join(places)}?", list(places))
+        return places[place] if place else None
+    try:
+        turn.desktop.overlay.show_numbers([control.box for control in found])
+        answer = await turn.ask_with(f"Which {name}? Say its number.", _number_answer())
+    finally:
+        turn.desktop.overlay.hide()
+    if not 0 < answer.value <= len(found):
         raise HarkenError(f"The numbers are 1 to {len(found)}.")
-    turn.desktop.controls.press(found[chosen - 1])
+    return found[int(answer.value) - 1]
+
+
+async def _act_by_name(turn: Turn, name: str, action: str) -> None:
+    """A guess is confirmed."""
+    window, name = _window(turn), name.strip(" .?!")
+    hide_numbers(turn)
+    found = turn.desktop.controls.find(window, name, action)
+    if found[0].is_guess and (len(found) == 1 or not any(found[0].box)):
+        label = found[0].name[:60].strip(". ")
+        if not await turn.confirm(f"{_VERBS.get(action, action.title())} {label}?"):
+            return
+    if control := await _one_of(turn, found, name):
+        turn.desktop.controls.act(control, action)
 
 
 @controls.on("click_control")
 async def click_control(turn: Turn, control: str) -> None:
-    await _press_one_of(turn, _called(turn, _visible(turn), control), control)
-
-
-@controls.on("open_menu", safe=True)
-async def open_menu(turn: Turn, menu: str) -> None:
-    menus = [control for control in _visible(turn) if control.role == "menu"]
-    await _press_one_of(turn, _called(turn, menus, menu), menu)
+    await _act_by_name(turn, control, "click")
 
 
 @controls.on("click_by_sound")
 async def click_by_sound(turn: Turn, text: str) -> None:
-    """The label has only just appeared, or was not quite what was said. A guess is confirmed."""
-    found, said = _visible(turn), " ".join(re.findall(r"[\w']+", text.lower())).removeprefix("the ")
-    if not (same := _called(turn, found, said)):
-        names = [phrase for control in found for phrase in _phrases(turn, control)]
-        near = [name for name in names if f" {said} " in f" {name} "] or get_close_matches(
-            said, names
-        )
-        if near and not await turn.confirm(f"Click {near[0]}?"):
-            return
-        same = _called(turn, found, near[0]) if near else []
-    await _press_one_of(turn, same, said)
+    """The label has only just appeared, is in no tree, or was not quite what was said."""
+    await _act_by_name(turn, text, "click")
+
+
+@actions.on("act_on_control")
+async def act_on_control(turn: Turn, action: str, name: str) -> None:
+    await _act_by_name(turn, name, action)
+
+
+@actions.on("act_by_sound")
+async def act_by_sound(turn: Turn, action: str, text: str) -> None:
+    await _act_by_name(turn, text, action)
+
+
+@controls.on("open_menu", safe=True)
+async def open_menu(turn: Turn, menu: str) -> None:
+    def named() -> list[Control]:
+        shown = turn.desktop.controls.all(_window(turn))
+        return [c for c in shown if c.role == "menu" and menu in _whole_names(turn, [c])]
+
+    hide_numbers(turn)
+    found = named()
+    if not found and turn.focus.place is Place.MENU and turn.desktop.controls.close_menu():
+        found = named()  # An open menu may hide the bar.
+    if not found:
+        raise DoesNotApply(f"I see no '{menu}' menu here. Say 'show numbers'.")
+    if control := await _one_of(turn, found, menu):
+        turn.desktop.controls.press(control)
+
+
+async def _slider(turn: Turn, name: str) -> Control | None:
+    """The one that is named, or has the focus, or is the only one."""
+    hide_numbers(turn)
+    window = _window(turn)
+    if name:
+        return await _one_of(turn, turn.desktop.controls.find(window, name, "slide"), name)
+    if not (found := [c for c in turn.desktop.controls.all(window) if c.role == "slider"]):
+        raise DoesNotApply("I see no slider here.")
+    return await _one_of(turn, [c for c in found if c.is_focused] or found, "slider")
+
+
+@actions.on("move_slider")
+async def move_slider(turn: Turn, direction: str, count: int = 1, slider: str = "") -> None:
+    if control := await _slider(turn, slider):
+        steps = count if direction in ("right", "up") else -count
+        turn.show(f"The slider is at {turn.desktop.controls.slide(control, steps):g}.")
+
+
+@actions.on("set_slider")
+async def set_slider(
+    turn: Turn, number: int = 0, percent: int | None = None, slider: str = ""
+) -> None:
+    if control := await _slider(turn, slider):
+        value = number if percent is None else percent
+        reached = turn.desktop.controls.slide_to(control, value, is_percent=percent is not None)
+        turn.show(f"The slider is at {reached:g}.")
+
+
+def _survey(turn: Turn, window: Window | None) -> list[Control]:
+    hide_numbers(turn)
+    found, problem = turn.desktop.controls.survey(window)
+    if not found:
+        advice = problem if "grid" in problem else f"{problem} Say 'show the grid'.".strip()
+        raise HarkenError(f"I see no controls here. {advice}")
+    if problem:
+        turn.show(f"A part of the window has no numbers. {problem}")
+    return [control for control in found if control.name or control.role != "cell"]
+
+
+def _number(turn: Turn, found: Sequence[Control]) -> None:
+    turn.desktop.overlay.show_numbers([control.box for control in found])
+    _numbered[:] = found
+    _last_read["numbered in"] = (turn.window.id, turn.window.title) if turn.window else None
+    numbers.active = number_actions.active = True
+    turn.on_undo(lambda: hide_numbers(turn))
 
 
 @controls.on("show_numbers", safe=True)
 def show_numbers(turn: Turn) -> None:
-    _label(turn, found := _visible(turn))
-    _numbered[:] = found
-    _last_read["numbered in"] = (turn.window.id, turn.window.title) if turn.window else None
-    numbers.active = True
-    turn.on_undo(lambda: hide_numbers(turn))
+    _number(turn, found := _survey(turn, _window(turn)))
+    _fill_lists(turn, found, ())
+
+
+@actions.on("show_numbers_everywhere", safe=True)
+def show_numbers_everywhere(turn: Turn) -> None:
+    _number(turn, _survey(turn, None))
+
+
+@actions.on("number_kind")
+def number_kind(turn: Turn, kind: str) -> None:
+    window = _window(turn)
+    hide_numbers(turn)
+    if not (found := [c for c in turn.desktop.controls.all(window) if c.role == kind]):
+        raise DoesNotApply(f"I see no {_KINDS[kind]} here.")
+    _number(turn, found)
 
 
 @numbers.on("click_number")
 def click_number(turn: Turn, number: int) -> None:
+    act_on_number(turn, "click", number)
+
+
+@number_actions.on("act_on_number")
+def act_on_number(turn: Turn, action: str, number: int) -> None:
     if not 0 < number <= len(_numbered):
         raise HarkenError(f"The numbers are 1 to {len(_numbered)}.")
-    control = _numbered[number - 1]
+    meant = _numbered[number - 1]
     hide_numbers(turn)
-    if control not in (now := _visible(turn)):
+    now, _ = turn.desktop.controls.survey(meant.window or _window(turn))
+    if not (control := next((each for each in now if _is_same(each, meant)), None)):
         raise HarkenError("The window has changed. Say 'show numbers' again.")
-    turn.desktop.controls.press(now[now.index(control)])
+    turn.desktop.controls.act(control, action)
+
+
+def _is_same(control: Control, other: Control) -> bool:
+    """Words that are read from the screen twice may differ by a pixel or two."""
+    is_there = all(abs(a - b) <= _MOVED_PIXELS for a, b in zip(control.box, other.box, strict=True))
+    return is_there and (control.role, control.name) == (other.role, other.name)
 
 
 @numbers.on("hide_numbers", safe=True)
 def hide_numbers(turn: Turn) -> None:
     if numbers.active:
         turn.desktop.overlay.hide()
+        time.sleep(_REPAINT_SECONDS)
     _numbered.clear()
-    numbers.active = False
+    numbers.active = number_actions.active = False

@@ -1,61 +1,67 @@
-"""Finds a control or a menu item that a skill names, and acts on it."""
+"""Finds a control or a menu item by the label that a skill gives, and acts on it."""
 
+import time
 from collections.abc import Callable, Sequence
 
 from assistant.desktop.controls import Control
-from assistant.desktop.drivers import Window
-from assistant.desktop.guard import Guard
-from assistant.desktop.guarded import guarded
+from assistant.desktop.guard import Guard, Stopped
+from assistant.desktop.guarded_controls import GuardedControls
 from assistant.desktop.labels import is_same_label
+from assistant.desktop.menu_bar import MenuBar
+from assistant.desktop.naming import named_rows
 from assistant.desktop.target import name_of
 from assistant.support.errors import DesktopError, DoesNotApply, NoAnswer
-from assistant.support.waiting import wait_until
+
+_PAUSE_SECONDS = 0.1
 
 
-def click(guard: Guard, name: str, role: str, seconds: float) -> None:
-    desktop = guarded(guard)
+def click(guard: Guard, name: str, role: str, action: str, seconds: float) -> None:
+    controls = GuardedControls(guard)
 
-    def named(window: Window) -> list[Control]:
-        controls = desktop.controls.all(window)
-        return [c for c in controls if role in ("", c.role) and is_same_label(c.name, name)]
+    def named() -> Control:
+        window = guard.target.check(None)
+        absent = f"I see no '{name}' in {name_of(window)}."
+        try:
+            shown = controls.all(window) if window else []
+        except NoAnswer:
+            raise
+        except DesktopError as error:
+            raise DoesNotApply(f"{absent} {error}") from error
+        suited = [control for control in shown if role in ("", control.role)]
+        found = [c for c in suited if is_same_label(c.name, name)]
+        found = found or [c for c in suited if is_same_label(c.alias, name)]
+        if not (found := found or (named_rows(shown, name) if role == "item" else [])):
+            raise DoesNotApply(absent)
+        # A dialog's button often has the label of a menu, a column or a heading.
+        found = [control for control in found if control.role == "button"] or found
+        if len(found) > 1:
+            raise DesktopError(f"{len(found)} controls are named '{name}'. Say 'show numbers'.")
+        return found[0]
 
-    found = _wait_for(guard, named, f"'{name}'", seconds)
-    if len(found) > 1:
-        raise DesktopError(f"{len(found)} controls are named '{name}'. Say 'show numbers'.")
-    desktop.controls.press(found[0])
+    controls.act(_wait_for(guard, named, seconds), action)
 
 
 def choose_menu_item(guard: Guard, path: Sequence[str], seconds: float) -> None:
-    desktop = guarded(guard)
+    def reach() -> Control:
+        try:
+            return MenuBar(guard).reach(path)
+        except (NoAnswer, Stopped):
+            raise
+        except DesktopError as error:
+            raise DoesNotApply(f"I find no '{' > '.join(path)}'. {error}") from error
 
-    def at_path(window: Window) -> list[Control]:
-        item = desktop.controls.menu_item_at(window, path)
-        return [item] if item else []
-
-    desktop.controls.press(_wait_for(guard, at_path, f"'{' > '.join(path)}'", seconds)[0])
+    GuardedControls(guard).press(_wait_for(guard, reach, seconds))
 
 
-def _wait_for(
-    guard: Guard, find: Callable[[Window], list[Control]], sought: str, seconds: float
-) -> list[Control]:
+def _wait_for(guard: Guard, find: Callable[[], Control], seconds: float) -> Control:
     """A dialog or a page that the last step asked for may still be appearing."""
     guard.require_unlocked()
     guard.allow_time(seconds)
-    found: list[Control] = []
-    problems: list[DesktopError] = []
-
-    def is_there() -> bool:
-        problems.clear()
-        window = guard.target.check(None)
+    deadline = time.monotonic() + seconds
+    while True:
         try:
-            found[:] = find(window) if window else []
-        except DesktopError as error:
-            problems.append(error)
-        return bool(found)
-
-    if wait_until(is_there, seconds):
-        return found
-    if problems and isinstance(problems[0], NoAnswer):
-        raise problems[0]
-    cause = f" {problems[0]}" if problems else ""
-    raise DoesNotApply(f"I see no {sought} in {name_of(guard.target.window)}.{cause}")
+            return find()
+        except (DoesNotApply, NoAnswer):
+            if time.monotonic() >= deadline:
+                raise
+        time.sleep(_PAUSE_SECONDS)

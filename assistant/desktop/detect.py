@@ -12,6 +12,7 @@ from assistant.desktop.drivers import Desktop, Keyboard, Overlay, Pointer, Progr
 from assistant.desktop.linux import (
     freedesktop,
     gnome,
+    grim,
     hyprland,
     kde,
     mpris,
@@ -34,6 +35,7 @@ _STEPS: dict[str, list[Callable[[Desktop], Desktop]]] = {
         overlay.extend,
         screen.extend,
         x11.extend,
+        grim.extend,
         uinput.extend,
         wlroots.extend,
         hyprland.extend,

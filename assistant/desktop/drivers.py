@@ -3,7 +3,7 @@
 import re
 import shutil
 import subprocess
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,10 +11,11 @@ from typing import Literal, TypeAlias
 
 from assistant.desktop.apps import App as App
 from assistant.desktop.apps import Window as Window
-from assistant.desktop.controls import Control, FieldText, PageText
+from assistant.desktop.controls import Control, FieldText, PageText, SliderValue
 from assistant.desktop.focus import Focus
 from assistant.desktop.folders import standard_folders
 from assistant.desktop.keys import Chord
+from assistant.desktop.overlay_layout import place_numbers
 from assistant.desktop.picture import Picture
 from assistant.support.children import run_child
 from assistant.support.errors import DesktopError
@@ -165,6 +166,10 @@ class Windows(Driver):
     def focused(self) -> Window | None:
         return next((window for window in self.all() if window.focused), None)
 
+    def is_shown(self, window: Window) -> bool:
+        """Whether it is known to be neither minimized nor on another workspace."""
+        return window.focused
+
     def focus(self, window: Window) -> None:
         raise self.lacks("switch windows")
 
@@ -227,7 +232,12 @@ class Programs(Driver):
         start_detached(command)
 
 
-def start_detached(command: Sequence[str], folder: Path | None = None, watch: float = 0.0) -> None:
+def start_detached(
+    command: Sequence[str],
+    folder: Path | None = None,
+    watch: float = 0.0,
+    environment: Mapping[str, str] | None = None,
+) -> None:
     """Start a program in the folder, or else in the user's home, and do not wait for it.
 
     If it fails within `watch` seconds, that is reported.
@@ -241,6 +251,7 @@ def start_detached(command: Sequence[str], folder: Path | None = None, watch: fl
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             cwd=folder or (Path.home() if Path.home().is_dir() else None),
+            env=environment,
             start_new_session=True,
         )
     except (OSError, ValueError) as error:
@@ -286,9 +297,52 @@ class Controls(Driver):
         """The item with the first of these lower-case names, in any menu of the menu bar."""
         return None
 
-    def menu_item_at(self, window: Window, path: Sequence[str]) -> Control | None:
-        """The item at the end of this path of labels, which may leave out menus on the way."""
+    def menu_items(self, window: Window, fresh: bool = False) -> list[Control]:
+        """All that the menu bar's menus hold, each with its path. A reading is kept for a while."""
+        return []
+
+    def unread_menus(self, window: Window) -> list[str]:
+        """The labels of the bar's menus that are filled only as they open."""
+        return []
+
+    def reach_menu_item(self, window: Window, path: Sequence[str]) -> Control | None:
+        """The item at this path, ready to be pressed, unless it is absent or greyed out.
+
+        It may open the menus on the way, and leaves them open.
+        """
         raise self.lacks("read the menus")
+
+    def options(self, controls: Sequence[Control]) -> list[Control]:
+        """What the drop-downs among these controls offer."""
+        return []
+
+    def choose(self, option: Control) -> bool:
+        """Choose an option with its drop-down closed. False means that it must be opened."""
+        return False
+
+    def as_it_is_now(self, control: Control) -> Control:
+        """The control with its present states."""
+        return control
+
+    def point_in(self, control: Control) -> tuple[int, int] | None:
+        """A point of the screen at which a click would reach it, or None if there is none."""
+        left, top, width, height = control.box
+        return left + width // 2, top + height // 2
+
+    def give_focus(self, control: Control) -> bool:
+        """Focus it without pressing it, and tell whether that could be done."""
+        return False
+
+    def toggle_expanded(self, control: Control) -> bool:
+        """Open or close a tree's row, and tell whether it has an action for just that."""
+        return False
+
+    def slider_value(self, control: Control) -> SliderValue:
+        raise self.lacks("read sliders")
+
+    def set_slider_value(self, control: Control, value: float) -> None:
+        """The application may ignore it."""
+        raise self.lacks("move sliders")
 
     def press(self, control: Control, key: Callable[[str], None] | None = None) -> bool:
         """Activate it as a click would, and tell whether the application said that it did.
@@ -383,6 +437,10 @@ class Overlay(Driver):
     def show_labels(self, labels: Sequence[tuple[str, int, int]]) -> None:
         """Draw each short text at its place on the screen, instead of what was drawn before."""
         raise self.lacks("draw labels")
+
+    def show_numbers(self, boxes: Sequence[Box]) -> None:
+        """Number the boxes from one, each number where it hides the least."""
+        self.show_labels(place_numbers(boxes))
 
     def hide(self) -> None:
         pass

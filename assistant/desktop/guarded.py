@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from assistant.desktop.controls import Control, PageText
 from assistant.desktop.drivers import (
     Button,
     Camera,
@@ -22,15 +21,14 @@ from assistant.desktop.drivers import (
 )
 from assistant.desktop.focus import Place
 from assistant.desktop.guard import Guard, Stopped
+from assistant.desktop.guarded_controls import GuardedControls
 from assistant.desktop.held import HeldPhrase, TextHeld
-from assistant.desktop.looking import look_inside
 from assistant.desktop.picture import Picture
 from assistant.desktop.writing import NotTyped, Writer, cause_of
 from assistant.support.errors import DesktopError
 from assistant.support.waiting import wait_until
 
 _LONGEST_SHORTCUT = 3  # So few characters with no space, such as "gi", may be a page's own keys.
-_READING_SECONDS = 8.0
 _STARTING_SECONDS, _CLOSING_SECONDS, _SWITCHING_SECONDS = 15.0, 2.0, 0.5
 
 
@@ -42,7 +40,7 @@ def guarded(guard: Guard) -> Desktop:
         pointer=cast(Pointer, _GuardedPointer(desktop.pointer, guard)),
         windows=cast(Windows, _GuardedWindows(desktop.windows, guard)),
         programs=cast(Programs, _GuardedPrograms(desktop.programs, guard)),
-        controls=cast(Controls, _GuardedControls(desktop.controls, guard)),
+        controls=cast(Controls, GuardedControls(guard)),
         clipboard=cast(Clipboard, _GuardedClipboard(desktop.clipboard, guard)),
         camera=cast(Camera, _GuardedCamera(desktop.camera, guard)),
     )
@@ -129,33 +127,6 @@ class _GuardedCamera(_Proxy):
     def capture(self, window: Window | None = None) -> Picture:
         self._guard.require_unlocked()
         return cast(Picture, self._driver.capture(window))
-
-
-class _GuardedControls(_Proxy):
-    def all(self, window: Window) -> list[Control]:
-        self._guard.require_unlocked()
-        return list(self._driver.all(window))
-
-    def page_text(self, window: Window, only_selected: bool = False) -> PageText:
-        self._guard.require_unlocked()
-        self._guard.allow_time(_READING_SECONDS)
-        return cast(PageText, self._driver.page_text(window, only_selected))
-
-    def press(self, control: Control) -> None:
-        guard, keyboard = self._guard, self._guard.desktop.keyboard
-        guard.require_unlocked()
-        focus = guard.before_last_key = look_inside(guard.desktop, self._target.check(None))
-
-        def key(name: str) -> None:
-            if focus.place is Place.MENU and control.role not in ("item", "menu"):
-                raise Stopped("A menu is open")
-            keyboard.press_checked(name, 1, guard.staying_in(focus, same_control=False))
-
-        # Keys may still lack the desktop's consent, which is given by pressing its controls.
-        guard.is_unchecked |= not self._driver.press(control, key if keyboard.is_ready else None)
-        guard.inputs.note(may_move_focus=True)
-        self._target.may_have_opened_dialog()
-        self._target.allow_move(may_lag=True)
 
 
 class _GuardedWindows(_Proxy):

@@ -6,16 +6,18 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from assistant.desktop.controls import Control, FieldText
-from assistant.desktop.drivers import Controls, Desktop, Window
+from assistant.desktop.controls import Control, FieldText, SliderValue
+from assistant.desktop.drivers import Box, Camera, Controls, Desktop, Window
 from assistant.desktop.focus import Focus, Place, names_a_secret
 from assistant.desktop.libraries import library
+from assistant.desktop.picture import Picture, to_rgb
 from assistant.support.errors import DesktopError
 
 _ROLES = {
     **{"button": "button", "link": "link", "tab": "tab", "combo_box": "menu", "menu": "menu"},
     **{"menu_item": "item", "list_item": "item", "text_field": "field", "text_area": "field"},
-    **{"check_box": "box", "radio_button": "box", "switch": "box"},
+    **{"check_box": "box", "radio_button": "box", "switch": "box", "slider": "slider"},
+    **{"tree_item": "item", "table_cell": "cell", "spin_button": "field"},
 }
 _NO_TEXT = ("button", "link", "tab", "check_box", "radio_button", "switch", "list_item", "list")
 _RAW_ROLES = ("ax_role", "ax_subrole", "atspi_role", "class_name")
@@ -24,7 +26,7 @@ _OFF_SCREEN_PIXELS = -30_000
 
 
 def extend(desktop: Desktop) -> Desktop:
-    return replace(desktop, controls=NativeControls())
+    return replace(desktop, controls=NativeControls(), camera=NativeCamera())
 
 
 @contextmanager
@@ -50,15 +52,44 @@ class NativeControls(Controls):
     def all(self, window: Window) -> list[Control]:
         with _xa11y() as module:
             return [
-                Control(each.name or "", _role(each), (b.x, b.y, b.width, b.height), each)
+                _control(each, window)
                 for each in _visible(module, window)
-                if each.role in _ROLES and each.enabled and (b := each.bounds)
+                if each.role in _ROLES and each.enabled and each.bounds
             ]
 
     def press(self, control: Control, key: Callable[[str], None] | None = None) -> bool:
         with _xa11y():
-            (control.handle.focus if control.role == "field" else control.handle.press)()
+            takes_focus = control.role in ("field", "slider")
+            (control.handle.focus if takes_focus else control.handle.press)()
         return True
+
+    def as_it_is_now(self, control: Control) -> Control:
+        if control.handle is None:
+            return control
+        with _xa11y():
+            return _control(_anew(control.handle), control.window)
+
+    def give_focus(self, control: Control) -> bool:
+        with suppress(DesktopError), _xa11y():
+            control.handle.focus()
+            return True
+        return False
+
+    def toggle_expanded(self, control: Control) -> bool:
+        with suppress(DesktopError), _xa11y():
+            element = _anew(control.handle)
+            (element.collapse if element.expanded else element.expand)()
+            return True
+        return False
+
+    def slider_value(self, control: Control) -> SliderValue:
+        with _xa11y():
+            now = _anew(control.handle)
+            return SliderValue(now.numeric_value or 0, now.min_value or 0, now.max_value or 0)
+
+    def set_slider_value(self, control: Control, value: float) -> None:
+        with _xa11y():
+            control.handle.set_numeric_value(value)
 
     def focus(self, window: Window) -> Focus:
         """xa11y names no focused element, so the tree is walked."""
@@ -88,6 +119,51 @@ class NativeControls(Controls):
             field.select_text(start, end)
 
 
+class NativeCamera(Camera):
+    name = "xa11y"
+
+    def capture(self, window: Window | None = None) -> Picture:
+        """With no window, it shows the primary monitor."""
+        module = library("xa11y")
+        try:
+            frame = next(iter(_frames(module, window)), None) if window else None
+            box = _box(frame) if frame and frame.bounds else None
+            shot = module.screenshot(region=box)
+        except module.XA11yError as error:
+            remedy = "On macOS, give the terminal the Screen Recording permission."
+            raise DesktopError(f"I cannot take a picture of the screen. {remedy}") from error
+        whole = 0, 0, round(shot.width / shot.scale), round(shot.height / shot.scale)
+        return Picture(box or whole, (shot.width, shot.height), to_rgb(shot.pixels, "rgba"))
+
+
+def _control(element: Any, window: Window | None) -> Control:
+    role = _role(element)
+    return Control(
+        element.name or (element.value if role == "cell" else "") or "",
+        role,
+        _box(element),
+        element,
+        is_checked=None if element.checked is None else element.checked == "on",
+        is_expanded=element.expanded,
+        is_focused=element.focused,
+        needs_pointer=element.role in ("list_item", "tree_item", "table_cell"),
+        window=window,
+    )
+
+
+def _box(element: Any) -> Box:
+    bounds = element.bounds
+    return (bounds.x, bounds.y, bounds.width, bounds.height) if bounds else (0, 0, 0, 0)
+
+
+def _anew(element: Any) -> Any:
+    """An element holds its states as they were when it was listed."""
+    for each in element.parent().children():
+        if each.role == element.role and _box(each)[:2] == _box(element)[:2]:
+            return each
+    raise DesktopError("The window has changed. Say it again.")
+
+
 def _role(element: Any) -> str:
     is_in_bar = element.role == "menu_item" and element.parent().role == "menu_bar"
     return "menu" if is_in_bar else _ROLES[element.role]
@@ -107,10 +183,13 @@ def _place(element: Any) -> Place:
     return Place.CONTROL if element.role in _NO_TEXT else Place.UNKNOWN
 
 
-def _visible(module: Any, window: Window) -> list[Any]:
+def _frames(module: Any, window: Window) -> list[Any]:
     app = module.App.by_pid(window.pid, timeout=0) if window.pid else module.App.foreground()
-    frames = app.windows()
-    found = [frame for frame in frames if frame.active or frame.name == window.title][:1]
+    return [frame for frame in app.windows() if frame.active or frame.name == window.title]
+
+
+def _visible(module: Any, window: Window) -> list[Any]:
+    found = _frames(module, window)[:1]
     deadline = time.monotonic() + _MAX_SECONDS
     for element in found:
         # A table's children cannot be counted first, and a sheet has billions.

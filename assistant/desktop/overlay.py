@@ -11,10 +11,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from assistant.desktop.drivers import Box, Desktop, Overlay
+from assistant.desktop.overlay_layout import label_boxes
 from assistant.support.errors import DesktopError
 
 _SMALL_CELL_PIXELS = 40  # Numbers would hide a smaller cell, so they go beside the grid.
-_LABEL_PIXELS, _LABEL_OVERLAP_PIXELS = 16, 7
 
 
 def extend(desktop: Desktop) -> Desktop:
@@ -44,17 +44,7 @@ class TkOverlay(Overlay):
         self._draw(lines)
 
     def show_labels(self, labels: Sequence[tuple[str, int, int]]) -> None:
-        """Each label lies at the left of its point. One that would hide another moves right."""
-        boxes: list[tuple[int, int, int, int, str]] = []
-        for text, x, y in labels:
-            width = 7 + 9 * len(text)
-            left, top = max(0, x - width + _LABEL_OVERLAP_PIXELS), max(0, y - _LABEL_PIXELS // 2)
-            for other_left, other_top, other_width, *_ in sorted(boxes):
-                is_level = abs(other_top - top) < _LABEL_PIXELS - 2
-                if is_level and other_left - width < left < other_left + other_width:
-                    left = other_left + other_width
-            boxes.append((left, top, width, _LABEL_PIXELS, text))
-        self._draw(boxes)
+        self._draw(label_boxes(labels))
 
     def _draw(self, boxes: Sequence[tuple[int, int, int, int, str]]) -> None:
         self.hide()

@@ -14,6 +14,17 @@ class Picture:
     size: tuple[int, int]  # On a scaled monitor, it has more pixels than its box.
     rgb: bytes = field(repr=False)  # three bytes for each pixel, row by row from the top
 
+    def part(self, box: tuple[int, int, int, int]) -> "Picture":
+        """What it shows of this box of the screen. That may be nothing."""
+        own, scale = self.box, self.size[0] / self.box[2]
+        left, top = max(box[0], own[0]), max(box[1], own[1])
+        width = max(0, min(box[0] + box[2], own[0] + own[2]) - left)
+        height = max(0, min(box[1] + box[3], own[1] + own[3]) - top)
+        x, y, across, down = (int(n * scale) for n in (left - own[0], top - own[1], width, height))
+        starts = (3 * (row * self.size[0] + x) for row in range(y, y + down))
+        rgb = b"".join(self.rgb[start : start + 3 * across] for start in starts)
+        return Picture((left, top, width, height), (across, down), rgb)
+
     def png(self) -> bytes:
         width, height = self.size
         stride = 3 * width
@@ -23,11 +34,12 @@ class Picture:
         return _SIGNATURE + b"".join(_chunk(*part) for part in parts)
 
 
-def from_bgrx(box: tuple[int, int, int, int], size: tuple[int, int], pixels: bytes) -> Picture:
-    """X11, Windows and macOS all give four bytes for a pixel, with blue first."""
+def to_rgb(pixels: bytes, order: str) -> bytes:
+    """`order` names the four bytes of each pixel, as "bgrx" does."""
     rgb = bytearray(len(pixels) // 4 * 3)
-    rgb[0::3], rgb[1::3], rgb[2::3] = pixels[2::4], pixels[1::4], pixels[0::4]
-    return Picture(box, size, bytes(rgb))
+    for place, colour in enumerate("rgb"):
+        rgb[place::3] = pixels[order.index(colour) :: 4]
+    return bytes(rgb)
 
 
 def _chunk(kind: bytes, data: bytes) -> bytes:

@@ -9,6 +9,8 @@ from assistant.support.messages.events import Mode
 from assistant.support.outcome import Outcome
 from assistant.support.units import Seconds
 
+_ABOUT_REPLIES = ("stop talking", "be quiet")  # These cancel too, but leave an open menu alone.
+
 
 class Transcription(Protocol):
     def reload(self) -> None:
@@ -55,6 +57,8 @@ class ModeSwitch:
                 return "Asleep."
             case ModePhrase.CANCEL:
                 self._runner.cancel_all()
+                if not exchange.result.text.endswith(_ABOUT_REPLIES):
+                    self._runner.close_open_menu()
                 self._let_go()
         return ""
 

@@ -9,6 +9,7 @@ import numpy as np
 from assistant.audio.devices import find_device
 from assistant.audio.microphone import CLIPPING_DB, GOOD_PEAK_DB, Microphone
 from assistant.audio.synthesis import synthesise
+from assistant.desktop import ocr
 from assistant.desktop.detect import detect_desktop
 from assistant.language.grammar.grammar import Grammar
 from assistant.pretrained.cache import install_offer, voice_runtime_error
@@ -89,6 +90,10 @@ def windows() -> str:
     return detect_desktop().windows.check()
 
 
+def screen_text() -> str:
+    return f"{ocr.check()}, with pictures from {detect_desktop().camera.check()}"
+
+
 def files() -> str:
     problems: list[str] = []
     all_grammars(problems.append)
@@ -101,13 +106,17 @@ def files() -> str:
     return str(folder)
 
 
-OPTIONAL = ("controls",)  # Harken works without these, so their faults are only noted.
+OPTIONAL = (
+    "controls",
+    "screen text",
+)  # Harken works without these, so their faults are only noted.
 CHECKS: dict[str, Callable[[], str]] = {
     **{check.__name__: check for check in (microphone, level, speaker, voice, model, whisper)},
     "keys": lambda: detect_desktop().keyboard.check(),
     "pointer": lambda: detect_desktop().pointer.check(),
     "windows": windows,
     "controls": lambda: detect_desktop().controls.check(),
+    "screen text": screen_text,
     "grid": lambda: detect_desktop().overlay.check(),
     "volume": lambda: detect_desktop().volume.check(),
     "files": files,

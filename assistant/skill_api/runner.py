@@ -18,6 +18,7 @@ from assistant.language.grammar.meaning import Command
 from assistant.recognition.results import Result
 from assistant.skill_api import dispatch, jobs
 from assistant.skill_api.appointments import Appointments
+from assistant.skill_api.cancelling import close_open_menu
 from assistant.skill_api.catalogue import Catalogue
 from assistant.skill_api.chatter import Chatter
 from assistant.skill_api.jobs import (
@@ -189,6 +190,9 @@ class Runner:
             self._close_exchange(record)
         for notice in self._chatter.hush():
             self._emit(Notice(notice))
+
+    def close_open_menu(self) -> None:
+        self._start_in_background("closing the menu", close_open_menu, quiet=False)
 
     def reply(self, exchange: Exchange, text: str, aloud: bool = True) -> None:
         exchange.replies.append(text)

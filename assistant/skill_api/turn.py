@@ -199,9 +199,11 @@ class Turn:
         """Run a command of the application, by its known shortcut or its menu item. Else raise."""
         app_commands.invoke(self._execution.guard, name.lower())
 
-    def click(self, name: str, *, role: str = "", seconds: float = 2.0) -> None:
-        """Press the control with this label. Raises DoesNotApply if none appears in time."""
-        clicking.click(self._execution.guard, name, role, seconds)
+    def click(
+        self, name: str, *, role: str = "", action: str = "click", seconds: float = 2.0
+    ) -> None:
+        """Act on the control with this label. Raises DoesNotApply if none appears in time."""
+        clicking.click(self._execution.guard, name, role, action, seconds)
 
     def choose_menu_item(self, path: Sequence[str], *, seconds: float = 2.0) -> None:
         """Run the item at a path such as ["File", "Save As"]. Else raise DoesNotApply."""

@@ -14,6 +14,13 @@ from assistant.support.errors import DesktopError, NoAnswer
 
 _ACTIVATION_SECONDS = 2.0
 _FAILING_SECONDS = 0.4  # A program that cannot run on this desktop ends within this time.
+# With these, Chromium and Electron, Firefox and Qt show their controls even if the desktop's
+# accessibility is off. Unlike an option, they pass through xdg-open and wrapper scripts.
+_ACCESSIBILITY = (
+    "ACCESSIBILITY_ENABLED",
+    "GNOME_ACCESSIBILITY",
+    "QT_LINUX_ACCESSIBILITY_ALWAYS_ON",
+)
 # For each terminal: the option that sets its title, and the options that precede a command.
 _TERMINALS = {
     "xdg-terminal-exec": ("", []),
@@ -48,22 +55,22 @@ class FreedesktopPrograms(Programs):
         return [entry.app for entry in self._entries()]
 
     def open(self, path: Path) -> None:
-        start_detached(["xdg-open", str(path.absolute())])
+        start_detached(["xdg-open", str(path.absolute())], environment=_environment())
 
     def browse(self, address: str) -> None:
-        start_detached(["xdg-open", address])
+        start_detached(["xdg-open", address], environment=_environment())
 
     def launch(self, command: Sequence[str]) -> None:
         """An application's command is started as its entry asks, and any other as it is."""
         entries = [e for e in self._entries() if e.shown and e.app.command == tuple(command)]
         if not entries:
-            return start_detached(command)
+            return start_detached(command, environment=_environment())
         # Two entries may differ only in their folders. The very same tuple tells which is meant.
         entry = next((each for each in entries if each.app.command is command), entries[0])
         if entry.bus_name and _activate(entry.bus_name):
             return None
         line = _in_terminal(entry.app) if entry.app.in_terminal else command
-        return start_detached(line, entry.folder, watch=_FAILING_SECONDS)
+        return start_detached(line, entry.folder, _FAILING_SECONDS, _environment())
 
     def _entries(self) -> list[DesktopEntry]:
         """The files are read again only when one of them has changed."""
@@ -72,6 +79,10 @@ class FreedesktopPrograms(Programs):
         if stamp != self._cache[0]:
             self._cache = stamp, read_entries(files)
         return self._cache[1]
+
+
+def _environment() -> dict[str, str]:
+    return dict.fromkeys(_ACCESSIBILITY, "1") | dict(os.environ)
 
 
 def _changed_ns(path: Path) -> int:

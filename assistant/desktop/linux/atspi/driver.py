@@ -1,44 +1,32 @@
 """Controls, text fields and the focus on Linux, through AT-SPI."""
 
-import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from assistant.desktop.controls import Control, FieldText, PageText
+from assistant.desktop.controls import Control, FieldText, PageText, SliderValue
 from assistant.desktop.drivers import Box, Controls, Desktop, Window
 from assistant.desktop.focus import Focus, Place
-from assistant.desktop.labels import is_same_label
-from assistant.desktop.linux.atspi import caret, page
+from assistant.desktop.linux.atspi import caret, page, widgets
 from assistant.desktop.linux.atspi import press as atspi_press
 from assistant.desktop.linux.atspi import text as atspi_text
 from assistant.desktop.linux.atspi.focus import FocusTracker
+from assistant.desktop.linux.atspi.geometry import placing_of, point_in
+from assistant.desktop.linux.atspi.menus import Menus
+from assistant.desktop.linux.atspi.reader import ControlReader
 from assistant.desktop.linux.atspi.tree import (
     GET,
-    MENU_ITEMS,
-    MENUS,
     REGISTRY,
     REMEDY,
     Node,
-    Role,
     State,
     Tree,
     open_tree,
 )
-from assistant.desktop.linux.atspi.walk import Found, Walk
 from assistant.desktop.linux.bus import Refused, session_bus
 from assistant.support.errors import DesktopError, NoAnswer
 
-_ROLES: dict[int, str] = {
-    **dict.fromkeys((Role.PUSH_BUTTON, Role.TOGGLE_BUTTON, Role.MENU_BUTTON), "button"),
-    **dict.fromkeys((Role.MENU, Role.COMBO_BOX), "menu"),
-    **dict.fromkeys((*MENU_ITEMS, Role.LIST_ITEM), "item"),
-    **dict.fromkeys((Role.CHECK_BOX, Role.RADIO_BUTTON, Role.SWITCH), "box"),
-    **dict.fromkeys((Role.ENTRY, Role.TEXT, Role.PASSWORD, Role.SPIN_BUTTON), "field"),
-    **{Role.LINK: "link", Role.PAGE_TAB: "tab"},
-}
-_MAX_CONTROLS = 600
 _KEYS_ARRIVE_SECONDS = 0.1  # Keys that were sent just before take a longer way.
 
 
@@ -57,12 +45,19 @@ def _plain_errors(refusal: str) -> Iterator[None]:
         raise DesktopError(refusal) from error
 
 
+@contextmanager
+def _tree() -> Iterator[Tree]:
+    with _plain_errors("The window has changed. Say it again."), open_tree() as tree:
+        yield tree
+
+
 class AtspiControls(Controls):
     name = "AT-SPI"
 
     def __init__(self) -> None:
         super().__init__()
         self._tracker = FocusTracker()
+        self._reader, self._menus = ControlReader(), Menus()
         self._lent: dict[Node, Node] = {}  # Buttons, and the fields whose focus they have taken.
 
     def check(self) -> str:
@@ -75,59 +70,61 @@ class AtspiControls(Controls):
         return f"{self.name}, which sees {count} applications"
 
     def all(self, window: Window) -> list[Control]:
-        with _plain_errors("The window has changed. Say it again."), open_tree() as tree:
-            frame, walk = tree.frame_of(window), Walk(tree)
-            usable = [
-                each
-                for root in frame.popups or [frame.node]
-                for each in _reachable(sorted(walk.visible(root), key=lambda each: each.path))
-                if each.role in _ROLES and each.states & State.SENSITIVE
-            ][:_MAX_CONTROLS]
-            nodes = [each.node for each in usable]
-            names = tree.names(nodes)
-            boxes = tree.each(nodes, "Component.GetExtents", "u", int(window.box is not None))
-            left, top = _origin(tree, frame.node, window)
-        found = [
-            Control(_label(name), _ROLES[e.role], (box[0] + left, box[1] + top, *box[2:]), e.node)
-            for e, name, box in zip(usable, names, boxes, strict=True)
-            if box and min(box[2:]) > 1
-        ]
-        # A row of a list often takes the name of the switch or the link inside it.
-        inner = {control.name for control in found if control.role in ("box", "link")}
-        return [c for c in found if not (c.role == "item" and c.name and c.name in inner)]
+        with _tree() as tree:
+            return self._reader.read(tree, window)
 
     def menu_item(self, window: Window, names: Sequence[str]) -> Control | None:
-        def is_menu(found: Found) -> bool:
-            return found.role in (*MENUS, Role.MENU_ITEM)  # In Qt, an item holds its submenu.
+        with _tree() as tree:
+            return self._menus.named(tree, window, names)
 
-        with _plain_errors("The window has changed. Say it again."), open_tree() as tree:
-            walk, frame = Walk(tree), tree.frame_of(window)
-            bars = (e for e in walk.visible(frame.node) if e.role == Role.MENU_BAR)
-            if not (bar := next((each for each in bars if not each.is_on_page), None)):
-                return None
-            items = [
-                each.node
-                for each in walk.below(bar.node, is_menu)
-                if each.role in MENU_ITEMS and each.states & State.SENSITIVE
-            ]
-            labels = [" ".join(re.findall(r"\w+", name.lower())) for name in tree.names(items)]
-        name = next((name for name in names if name in labels), "")
-        return Control(name, "item", (0, 0, 0, 0), items[labels.index(name)]) if name else None
+    def menu_items(self, window: Window, fresh: bool = False) -> list[Control]:
+        if not fresh and (kept := self._menus.kept(window)) is not None:
+            return kept
+        with _tree() as tree:
+            return self._menus.read(tree, window)
 
-    def menu_item_at(self, window: Window, path: Sequence[str]) -> Control | None:
-        with _plain_errors("The window has changed. Say it again."), open_tree() as tree:
-            walk, frame = Walk(tree), tree.frame_of(window)
-            bars = [e for e in walk.visible(frame.node) if e.role == Role.MENU_BAR]
-            for node in (bar.node for bar in bars if not bar.is_on_page):
-                for name in path:
-                    below = walk.below(node, lambda e: e.role in (*MENUS, Role.MENU_ITEM))
-                    usable = (e.node for e in below if e.states & State.SENSITIVE)
-                    named = (n for n in usable if is_same_label(tree.names([n])[0], name))
-                    if not (node := next(named, None)):
-                        break
-                else:
-                    return Control(path[-1], "item", (0, 0, 0, 0), node)
-        return None
+    def unread_menus(self, window: Window) -> list[str]:
+        return self._menus.unread(window)
+
+    def reach_menu_item(self, window: Window, path: Sequence[str]) -> Control | None:
+        with _tree() as tree:
+            return self._menus.reach(tree, window, path)
+
+    def options(self, controls: Sequence[Control]) -> list[Control]:
+        if not (closed := [c for c in controls if c.role == "menu" and c.is_expanded is False]):
+            return []
+        with _tree() as tree:
+            return widgets.options(tree, closed)
+
+    def choose(self, option: Control) -> bool:
+        with _tree() as tree:
+            return widgets.choose(tree, option)
+
+    def as_it_is_now(self, control: Control) -> Control:
+        with _tree() as tree:
+            return widgets.with_present_states(tree, control)
+
+    def point_in(self, control: Control) -> tuple[int, int] | None:
+        if not (control.handle and control.window):
+            return super().point_in(control)
+        with _tree() as tree:
+            return point_in(tree, control, control.window)
+
+    def give_focus(self, control: Control) -> bool:
+        with _tree() as tree:
+            return widgets.give_focus(tree, control.handle)
+
+    def toggle_expanded(self, control: Control) -> bool:
+        with _tree() as tree:
+            return widgets.toggle_expanded(tree, control.handle)
+
+    def slider_value(self, control: Control) -> SliderValue:
+        with _tree() as tree:
+            return widgets.slider_value(tree, control.handle)
+
+    def set_slider_value(self, control: Control, value: float) -> None:
+        with _tree() as tree:
+            widgets.set_slider_value(tree, control.handle, value)
 
     def press(self, control: Control, key: Callable[[str], None] | None = None) -> bool:
         node = control.handle
@@ -146,7 +143,7 @@ class AtspiControls(Controls):
                     self._lent[node] = field
                 return True
             try:
-                if control.role != "field":
+                if control.role not in ("field", "slider"):
                     atspi_press.by_action(tree, node)
                 elif not tree.call(node, "Component.GrabFocus"):
                     raise Refused
@@ -199,10 +196,9 @@ class AtspiControls(Controls):
         if not (focused := self._tracker.look(window)[1]):
             return None
         with self._tracker.tree() as tree:
-            if not (box := caret.working_line(tree, focused, window.box is not None)):
-                return None
-            left, top = _origin(tree, tree.frame_of(window).node, window)
-        return box[0] + left, box[1] + top, box[2], box[3]
+            placing = placing_of(tree, tree.frame_of(window).node, window)
+            box = caret.working_line(tree, focused, placing.in_window)
+        return placing.on_screen(box) if box else None
 
     def read_again(self, field: FieldText) -> FieldText | None:
         try:
@@ -229,29 +225,3 @@ class AtspiControls(Controls):
             raise self.lacks("insert text")
         self.replace_text(field, field.start, field.end, text)
         self.select_text(window, *[field.start + len(text)] * 2)
-
-
-def _reachable(shown: Sequence[Found]) -> Sequence[Found]:
-    """While a menu of the menu bar is open, only that bar's menus can be used."""
-    for menu in shown:
-        if menu.role == Role.MENU and menu.states & State.SELECTED and not menu.is_on_page:
-            bar = menu.path[:-1]
-            return [each for each in shown if each.path[: len(bar)] == bar]
-    return shown
-
-
-def _origin(tree: Tree, frame: Node, window: Window) -> tuple[int, int]:
-    """On Wayland a control knows only its place in the window, which includes any shadow."""
-    if window.box is None:
-        return 0, 0
-    _, _, width, height = tree.call(frame, "Component.GetExtents", "u", 1)
-    left, top, own_width, own_height = window.box
-    return left - max(0, width - own_width) // 2, top + min(own_height - height, 0) // 2
-
-
-def _label(name: str) -> str:
-    """GTK 4 names a button twice, the first time with its shortcut's mark: "_Share Share"."""
-    words = name.split()
-    first, second = words[: len(words) // 2], words[len(words) // 2 :]
-    is_doubled = first != second and [word.replace("_", "") for word in first] == second
-    return " ".join(second if is_doubled else words)

@@ -11,7 +11,7 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from assistant.desktop.apps import Window
+from assistant.desktop.drivers import Box, Window
 from assistant.desktop.linux.bus import SessionBus, open_bus, session_bus
 from assistant.support.errors import DesktopError
 
@@ -24,7 +24,7 @@ ROOT_PATH = "/org/a11y/atspi/accessible/root"
 REGISTRY: Node = (f"{ATSPI}.Registry", ROOT_PATH)
 REMEDY = (
     "Install at-spi2-core, run 'gsettings set org.gnome.desktop.interface toolkit-accessibility "
-    "true', and start the application again. Start Chromium with --force-renderer-accessibility."
+    "true', and start the application again."
 )
 _NULL_PATH = "/org/a11y/atspi/null"
 _MAX_DEPTH = 100
@@ -36,10 +36,16 @@ class State:
     """The bits of an object's first word of states."""
 
     ACTIVE = 1 << 1
+    BUSY = 1 << 3
+    CHECKED = 1 << 4
     EDITABLE = 1 << 7
+    EXPANDABLE = 1 << 9
+    EXPANDED = 1 << 10
     FOCUSABLE = 1 << 11
     FOCUSED = 1 << 12
     MULTI_LINE = 1 << 17
+    PRESSED = 1 << 20
+    SELECTABLE = 1 << 22
     SELECTED = 1 << 23
     SENSITIVE = 1 << 24
     SHOWING = 1 << 25
@@ -57,6 +63,8 @@ class Role(IntEnum):
     APPLICATION, ENTRY, DOCUMENT_FRAME, LINK, SPREADSHEET, DOCUMENT_TEXT = 75, 79, 82, 88, 92, 94
     DOCUMENT_WEB, STATIC, MENU_BUTTON, SWITCH, FILE_CHOOSER = 95, 116, 129, 130, 19
     TABLE_CELL, TREE_ITEM = 56, 91
+    COLUMN_HEADER, DIRECTORY_PANE, LABEL, LIST, ROW_HEADER, SLIDER = 10, 17, 29, 31, 47, 51
+    TABLE_COLUMN_HEADER, TREE, TREE_TABLE, TABLE_ROW, LIST_BOX = 57, 65, 66, 90, 98
 
 
 MENU_ITEMS = (Role.MENU_ITEM, Role.CHECK_MENU_ITEM, Role.RADIO_MENU_ITEM)
@@ -100,6 +108,7 @@ class Tree:
         self.bus = bus
         self._pids: dict[str, int] = {}
         self._toolkits: dict[str, str] = {}
+        self._woken: set[str] = set()
 
     def call(self, node: Node, method: str, signature: str = "", *body: Any) -> Any:
         return self.bus.call(*node, f"{ATSPI}.{method}", signature, *body)
@@ -124,6 +133,19 @@ class Tree:
 
     def states(self, nodes: Sequence[Node]) -> list[int]:
         return [words[0] if words else 0 for words in self.each(nodes, "Accessible.GetState")]
+
+    def extents(self, nodes: Sequence[Node], in_window: bool = False) -> list[Box]:
+        """Each object's box on the screen, or else in its window."""
+        found = self.each(nodes, "Component.GetExtents", "u", int(in_window))
+        return [tuple(box) if box else (0, 0, 0, 0) for box in found]
+
+    def at_points(
+        self, parent: Node, points: Sequence[tuple[int, int]], in_window: bool
+    ) -> list[Node | None]:
+        """The child, or in some toolkits the innermost object, at each point."""
+        calls = [(*parent, (x, y, int(in_window))) for x, y in points]
+        found = self.bus.call_many(calls, f"{ATSPI}.Component.GetAccessibleAtPoint", "iiu")
+        return [node if node and node[1] != _NULL_PATH else None for node in found]
 
     def attributes(self, node: Node) -> dict[str, str]:
         return dict(self.each([node], "Accessible.GetAttributes")[0] or {})
@@ -184,7 +206,8 @@ class Tree:
             shown = {fact[0]: fact for fact in facts if fact[3] & State.SHOWING}
             titled = [node for node, fact in shown.items() if fact[2] and fact[2] == window.title]
             active = [node for node, fact in shown.items() if fact[3] & State.ACTIVE]
-            if found := [node for node in titled if node in active] or (own and (active or titled)):
+            likely = (active or titled) if window.focused else (titled or active)
+            if found := [node for node in titled if node in active] or (own and likely):
                 popups = [
                     node
                     for node, role, name, _ in shown.values()
@@ -193,5 +216,13 @@ class Tree:
                     and self.property(node, "Accessible", "ChildCount")
                 ]
                 node, role, name, _ = shown[found[0]]
+                self._wake(node)
                 return Frame(node, role, name, popups, node in active, bool(titled) and not name)
         raise NoTree
+
+    def _wake(self, frame: Node) -> None:
+        """Chromium and Electron fill their trees once they are asked what screen readers ask."""
+        if frame[0] not in self._woken and self.toolkit(frame) == "chromium":
+            self._woken.add(frame[0])
+            self.attributes(frame)
+            self.each([frame], "Accessible.GetRelationSet")

@@ -34,7 +34,16 @@ class Found(NamedTuple):
 class Walk:
     """One reading. It simply ends when its nodes or its time are used up."""
 
-    def __init__(self, tree: Tree, seconds: float = MAX_SECONDS) -> None:
+    def __init__(
+        self,
+        tree: Tree,
+        seconds: float = MAX_SECONDS,
+        *,
+        cells_of: Callable[[Node], Sequence[Node]] | None = None,
+        enters_pages: bool = True,
+    ) -> None:
+        """`cells_of` gives the visible children of a list that makes them on demand."""
+        self._cells_of, self._enters_pages = cells_of, enters_pages
         self._tree, self._deadline = tree, time.monotonic() + seconds
         self._nodes_left = MAX_NODES
         self._shown = State.SHOWING
@@ -60,17 +69,23 @@ class Walk:
             bars += [each for each in level if each.role in _BARS and not each.is_on_page]
             level = [each for each in level if each.role not in _BARS or each.is_on_page]
 
-    def below(self, root: Node, enters: Callable[[Found], bool]) -> Iterator[Found]:
+    def below(
+        self, root: Node, enters: Callable[[Found], bool], most: int = _FEW_CHILDREN
+    ) -> Iterator[Found]:
         """The objects below the root, shown or not, through those that the walk `enters`."""
         level = [Found(root, Role.FRAME, states=0, path=(), is_on_page=False)]
         while level and self._has_budget():
-            yield from (children := self._with_roles(self._children(level)))
+            yield from (children := self._with_roles(self._children(level, most)))
             level = list(filter(enters, children))
 
     def _has_budget(self) -> bool:
         return self._nodes_left > 0 and time.monotonic() < self._deadline
 
     def _may_hold_controls(self, found: Found) -> bool:
+        if found.role == Role.DOCUMENT_WEB:
+            return self._enters_pages
+        if found.role == Role.LINK and self._cells_of:  # Its name has all its words.
+            return False
         return found.role not in _LEAVES and (found.role not in MENU_ITEMS or not found.is_on_page)
 
     def _with_roles(self, found: Sequence[Found]) -> list[Found]:
@@ -83,9 +98,9 @@ class Walk:
         boxes = self._tree.each([each.node for each in hidden], "Component.GetExtents", "u", 1)
         return [e for e, box in zip(hidden, boxes, strict=True) if box and min(box[2:]) == 0]
 
-    def _children(self, parents: Sequence[Found]) -> list[Found]:
+    def _children(self, parents: Sequence[Found], most: int = _FEW_CHILDREN) -> list[Found]:
         counts = self._tree.properties([p.node for p in parents], "Accessible", "ChildCount")
-        small = [p for p, n in zip(parents, counts, strict=True) if n and 0 < n <= _FEW_CHILDREN]
+        small = [p for p, n in zip(parents, counts, strict=True) if n and 0 < n <= most]
         child_lists = self._tree.each([p.node for p in small], "Accessible.GetChildren")
         found = self._with_states(
             [
@@ -97,8 +112,13 @@ class Walk:
         for parent, count in zip(parents, counts, strict=True):
             # Such a list or table makes an object for each row that it is asked about.
             makes_children = parent.states & State.MANAGES_DESCENDANTS
-            if count and _FEW_CHILDREN < count < _TOO_MANY_CHILDREN and not makes_children:
+            if not (count and most < count < _TOO_MANY_CHILDREN):
+                continue
+            if not makes_children:
                 found += self._visible_among_many(parent, count)
+            elif self._cells_of:
+                cells = enumerate(self._cells_of(parent.node))
+                found += self._with_states([_child(parent, *cell) for cell in cells])
         return found
 
     def _with_states(self, found: Sequence[Found]) -> list[Found]:

@@ -2,7 +2,7 @@
 
 from assistant.desktop.drivers import Camera, Window
 from assistant.desktop.linux.x11.display import open_display
-from assistant.desktop.picture import Picture, from_bgrx
+from assistant.desktop.picture import Picture, to_rgb
 from assistant.support.errors import DesktopError
 
 _Z_PIXMAP, _ALL_PLANES = 2, 0xFFFFFFFF
@@ -25,4 +25,4 @@ class X11Camera(Camera):
             pixels = bytes(image.data.buf())
         if image.depth not in _TRUE_COLOUR_DEPTHS or len(pixels) != 4 * size[0] * size[1]:
             raise DesktopError("I can take pictures only of a screen with 24 bits of colour.")
-        return from_bgrx((left, top, *size), size, pixels)
+        return Picture((left, top, *size), size, to_rgb(pixels, "bgrx"))

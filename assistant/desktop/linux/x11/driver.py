@@ -35,6 +35,7 @@ _SETTLE_SECONDS = 0.5  # the longest wait for the window manager to change a win
 # From EWMH and ICCCM. Window managers obey a pager, where they may refuse an application.
 _FROM_PAGER, _ALL_WORKSPACES, _ICONIC = 2, 0xFFFFFFFF, 3
 _MOVE_AND_RESIZE = 1 | 0xF << 8 | _FROM_PAGER << 12  # from the top left; x, y, width and height
+_VIEWABLE = 2
 _MAXIMIZED = ("MAXIMIZED_VERT", "MAXIMIZED_HORZ")
 
 
@@ -126,6 +127,13 @@ class X11Windows(ListedWindows):
         with open_display() as display:
             active = display.active_window()
             return _describe(display, active, active) if active else None
+
+    def is_shown(self, window: Window) -> bool:
+        with open_display() as display:
+            facts = display.core.GetWindowAttributes(_number(window)).reply()
+            return facts.map_state == _VIEWABLE and not _has_state(
+                display, _number(window), "HIDDEN"
+            )
 
     def focus(self, window: Window) -> None:
         with open_display() as display:
