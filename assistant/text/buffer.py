@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
 Span: TypeAlias = tuple[int, int]  # a start and an end, counted in characters
+CELL_BREAK = "\u2029"  # It ends a paragraph that cannot be joined to the next.
+BREAKS = "\r\n" + CELL_BREAK
 
 # Python's \w lacks the combining accents. A mark inside a word, as in "don't", belongs to it.
 _LETTERS = r"\w[\w\u0300-\u036f]*"
@@ -92,6 +94,21 @@ class TextBuffer:
         if self.text[start - 1 : start] == " ":
             return start - 1, end
         return start, end + (self.text[end : end + 1] == " ")
+
+    def with_break(self, span: Span) -> Span:
+        """Whole lines and the break after them, so that deleting them leaves no empty line.
+
+        Where empty lines part the paragraphs, one such gap goes too.
+        """
+        start, end = self._within(span)
+        before, after = self.text[:start].rstrip(" \t"), self.text[end:]
+        gap = re.match(r"[ \t]*((?:\r?\n)*)", after)
+        if not gap or before[-1:] not in BREAKS or after[gap.start(1) :][:1] not in BREAKS:
+            return start, end
+        breaks = re.findall(r"\r?\n", gap[1])
+        most = before[len(before.rstrip("\r\n")) :].count("\n") if before else len(breaks)
+        taken = breaks[: max(1, most) if start < end else 1]
+        return len(before), end + gap.start(1) + len("".join(taken))
 
     def _within(self, span: Span) -> Span:
         start, end = sorted(min(max(0, place), len(self.text)) for place in span)
