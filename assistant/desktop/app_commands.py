@@ -17,6 +17,7 @@ _CODE = "code, codium, vscodium, sublime, zed"
 _GEDIT = "gedit, pluma, xed, gnome text editor, org gnome texteditor"
 _KATE = "kate, kwrite"
 _BROWSERS = "firefox, chromium, chrome, brave, edge"
+_WORD_PROCESSORS = "libreoffice writer, winword, microsoft word, pages, wordpad"
 _SMALL = "mousepad, featherpad, notepad"
 
 _SHORTCUTS = {
@@ -39,14 +40,19 @@ _SHORTCUTS = {
         "ctrl+g": f"{_GEDIT}, mousepad, geany",
     },
     "comment": {"primary+slash": f"{_CODE}, {_KATE}", "ctrl+e": "geany"},
+    "bold": {"primary+b": _WORD_PROCESSORS},
+    "italic": {"primary+i": _WORD_PROCESSORS},
+    "underline": {"primary+u": _WORD_PROCESSORS},
+    "bullets": {"shift+f12": "libreoffice writer"},
     "redo": {
         "primary+y": "geany, notepad, mousepad, libreoffice",
-        "primary+shift+z": f"{_CODE}, {_GEDIT}, {_KATE}, featherpad, {_BROWSERS}",
+        "primary+shift+z": f"{_CODE}, {_GEDIT}, {_KATE}, featherpad, {_BROWSERS}, thunderbird",
     },
 }
 _MENU_ITEMS = {
     "go to line": ("go to line", "go to", "jump to line"),
     "replace": ("replace", "find and replace", "find replace"),
+    "bullets": ("bulleted", "bulleted list", "bullets"),
     "comment": ("toggle comment", "comment"),
 }
 

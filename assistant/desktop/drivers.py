@@ -12,6 +12,7 @@ from typing import Literal, TypeAlias
 from assistant.desktop.apps import App as App
 from assistant.desktop.apps import Window as Window
 from assistant.desktop.controls import Control, FieldText, PageText, SliderValue
+from assistant.desktop.documents import Document
 from assistant.desktop.focus import Focus
 from assistant.desktop.folders import standard_folders
 from assistant.desktop.keys import Chord
@@ -378,6 +379,10 @@ class Controls(Driver):
 
     def working_line(self, window: Window) -> Box | None:
         """Where the cursor's line or the focused control is on the screen, if that is known."""
+        return None
+
+    def document_text(self, window: Window, reach: float) -> Document | None:
+        """The focused field's selection, with at least `reach` characters on each side of it."""
         return None
 
     def read_again(self, field: FieldText) -> FieldText | None:

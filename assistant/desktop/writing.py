@@ -18,6 +18,7 @@ from assistant.desktop.guard import Guard, Stopped
 from assistant.desktop.held import HeldPhrase
 from assistant.support.errors import DesktopError, NoAnswer
 from assistant.support.waiting import wait_until
+from assistant.text.autocorrect import ending_at
 
 _QUIET_SECONDS = 1.0  # Keys count as lost once the text has stood still for this long.
 _DIRECT_SECONDS = 0.3
@@ -159,6 +160,19 @@ class Writer:
         now = self._guard.field_text(self._focus)
         return bool(now and (now != before or now.handle != before.handle))
 
+    def _is_beyond(self, before: FieldText, sent: str) -> bool:
+        """What is typed at the end of a link goes into the paragraph around it."""
+        now = self._guard.field_text(self._focus)
+        return bool(now and now.handle != before.handle and ending_at(now.text, sent, now.end))
+
+    def _is_on_line_before(self, sent: str) -> bool:
+        """Firefox reports the end of bare text as the start of the block that follows it."""
+        with suppress(DesktopError):
+            window = self._focus.window
+            if window and (now := self._desktop.controls.document_text(window, len(sent) + 1)):
+                return now.before.endswith("\n") and bool(ending_at(now.text, sent, now.start - 1))
+        return False
+
     def _arrived(self, before: FieldText, sent: str) -> int | None:
         """How many of the characters are in the field, or None if that cannot be told."""
         if sent.isspace() and " " not in sent:  # It may indent, or begin a paragraph.
@@ -172,6 +186,8 @@ class Writer:
                 return None
             if not now:
                 return None
+            if before.is_part and now.text == before.text and self._is_beyond(before, sent):
+                return len(sent)
             same = _common_start(_plain(now.text[before.start :]), _plain(sent))
             grown = len(now.text) - kept
             # Text that was there already may match too, so the length or the cursor must agree.
@@ -185,7 +201,9 @@ class Writer:
                 last, changed_at = now, time.monotonic()
             elif time.monotonic() > changed_at + _QUIET_SECONDS:
                 if now.text == before.text:
-                    return 0
+                    return len(sent) * (before.is_part and self._is_on_line_before(sent))
+                if ending_at(now.text, sent, now.end):  # The application has corrected it.
+                    return len(sent)
                 if now.handle != before.handle:  # It is rich text, and has made a new paragraph.
                     return len(sent) if _plain(sent) in _plain(now.text) else None
                 return arrived

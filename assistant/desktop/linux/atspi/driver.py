@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from assistant.desktop.controls import Control, FieldText, PageText, SliderValue
+from assistant.desktop.documents import Document
 from assistant.desktop.drivers import Box, Controls, Desktop, Window
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.linux.atspi import caret, page, widgets
@@ -199,6 +200,12 @@ class AtspiControls(Controls):
             placing = placing_of(tree, tree.frame_of(window).node, window)
             box = caret.working_line(tree, focused, placing.in_window)
         return placing.on_screen(box) if box else None
+
+    def document_text(self, window: Window, reach: float) -> Document | None:
+        focus, node = self._tracker.look(window)
+        if not (node and focus.place.is_field) or focus.place is Place.PASSWORD:
+            return None
+        return atspi_text.read_document(self._tracker.tree, focus, node, reach)
 
     def read_again(self, field: FieldText) -> FieldText | None:
         try:

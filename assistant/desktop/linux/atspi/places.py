@@ -4,7 +4,16 @@ from pathlib import PurePath
 
 from assistant.desktop.apps import Window
 from assistant.desktop.focus import Focus, Place, names_a_secret
-from assistant.desktop.linux.atspi.tree import MENU_ITEMS, MENUS, Ancestry, Node, Role, State, Tree
+from assistant.desktop.linux.atspi.tree import (
+    MENU_ITEMS,
+    MENUS,
+    PARAGRAPHS,
+    Ancestry,
+    Node,
+    Role,
+    State,
+    Tree,
+)
 
 # An application that draws its own content gives it one of these roles, or none.
 OPAQUE_ROLES = {
@@ -35,7 +44,7 @@ def describe(tree: Tree, window: Window, ancestry: Ancestry, states: int) -> Foc
     place = _place(tree, window, ancestry, states, is_on_page=bool(pages))
     # In an office document the focus passes from one paragraph or cell to the next.
     documents = (each for each, kind in ancestry if kind in _DOCUMENTS and not pages)
-    control = next(documents, node) if role in (Role.PARAGRAPH, Role.TABLE) else node
+    control = next(documents, node) if role in (*PARAGRAPHS, Role.TABLE) else node
     # These toolkits always move the focus into a menu. Their other pop-ups complete a field.
     owns_popups = place.is_one_line and tree.toolkit(node) in ("qt", "gtk4")
     url = _address(tree, pages[-1]) if pages else ""

@@ -1,17 +1,24 @@
 """Reads and changes the text of one field through AT-SPI."""
 
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from assistant.desktop.controls import FieldText
-from assistant.desktop.linux.atspi.tree import ATSPI, Node, Role, State, Tree
+from assistant.desktop.documents import Document
+from assistant.desktop.focus import Focus, Place
+from assistant.desktop.linux.atspi import office_text, rich_text
+from assistant.desktop.linux.atspi.pieces import Joined, PieceLayout, utf16_length
+from assistant.desktop.linux.atspi.rich_text import OBJECT
+from assistant.desktop.linux.atspi.tree import ATSPI, PARAGRAPHS, Node, Role, State, Tree
 from assistant.desktop.linux.bus import Refused
 from assistant.support.errors import NoAnswer
 
 _REACH = 100_000  # At least this many characters are read on each side of the cursor.
-_OBJECT = "\ufffc"  # It stands for a paragraph or an image inside rich text.
 _MAX_NESTING = 12
+_HEADER, _FOOTER, _SECTION, _FOOTNOTE = 71, 72, 85, 124  # roles
+_WRITERS_PARTS = (Role.DOCUMENT_TEXT, Role.TABLE_CELL, _HEADER, _FOOTER, _SECTION, _FOOTNOTE)
 
 
 class _Source(NamedTuple):
@@ -22,7 +29,7 @@ class _Source(NamedTuple):
     counts_utf16: bool  # Qt and LibreOffice count an emoji as two characters.
 
     def offset(self, text: str, place: int) -> int:
-        return self.first + (_utf16_length(text[:place]) if self.counts_utf16 else place)
+        return self.first + (utf16_length(text[:place]) if self.counts_utf16 else place)
 
     def place(self, text: str, offset: int) -> int:
         offset = max(0, offset - self.first)
@@ -39,6 +46,43 @@ def read(tree: Tree, focused: Node, is_one_line: bool) -> FieldText | None:
     return replace(
         field, is_editable=is_sure and _is_editable(tree, field.handle.node, is_one_line)
     )
+
+
+def read_document(
+    connect: Callable[[], AbstractContextManager[Tree]], focus: Focus, focused: Node, reach: float
+) -> Document | None:
+    """Of a plain field, it is the text that `read` gives."""
+    assert focus.window
+    with connect() as tree:
+        toolkit, (role,) = tree.toolkit(focused), tree.roles([focused])
+        is_office = toolkit == "vcl" and role in PARAGRAPHS and _is_in_writer(tree, focused)
+        is_on_page = toolkit in ("gecko", "chromium") and _is_rich(tree, focused, role)
+        if is_rich := (is_office or is_on_page) and focus.place is not Place.CELL:
+            found = (office_text if is_office else rich_text).read(tree, focused, reach)
+        elif field := _read(tree, focused, None):
+            source: _Source = field.handle
+            (plain := Joined()).add(source.node, source.first, field.text, source.counts_utf16)
+            found = plain, field.selection, not field.is_part
+        else:
+            found = None
+    if not found:
+        return None
+    joined, selection, is_whole = found
+    layout = PieceLayout(connect, focus.window, focused, joined, extends_selection=is_office)
+    text = joined.text if is_rich else joined.pieces[0].text
+    return Document(text, *selection, is_part=not is_whole, is_rich=is_rich, layout=layout)
+
+
+def _is_in_writer(tree: Tree, paragraph: Node) -> bool:
+    """The paragraphs of a comment or a shape have a panel or the shape for their parent."""
+    parent = tree.property(paragraph, "Accessible", "Parent")
+    return tree.roles([parent])[0] in _WRITERS_PARTS
+
+
+def _is_rich(tree: Tree, node: Node, role: int) -> bool:
+    """The browser's own fields have no tag, or that of a form's field."""
+    tag = tree.attributes(node).get("tag", "input").rpartition(":")[2]
+    return role == Role.DOCUMENT_WEB or tag not in ("input", "textarea")
 
 
 def read_again(tree: Tree, field: FieldText) -> FieldText | None:
@@ -67,12 +111,12 @@ def _read(tree: Tree, focused: Node, start: int | None) -> FieldText | None:
     if tree.call(node, "Text.GetNSelections"):
         selected = sorted(tree.bus.call_all(*node, f"{ATSPI}.Text.GetSelection", "i", 0))
         ends = selected if selected[0] != selected[1] else ends
-    is_part = (first, last) != (0, count) or node != focused or _OBJECT in text
+    is_part = (first, last) != (0, count) or node != focused or OBJECT in text
     return FieldText(
         text,
         source.place(text, ends[0]),
         source.place(text, ends[1]),
-        is_part=is_part or tree.roles([node]) == [Role.PARAGRAPH],
+        is_part=is_part or tree.roles([node])[0] in PARAGRAPHS,
         handle=source,
     )
 
@@ -93,13 +137,20 @@ def edit(tree: Tree, field: FieldText, start: int, end: int, new: str) -> None:
     toolkit = tree.toolkit(source.node)
     if toolkit == "vcl":  # LibreOffice breaks the paragraph only at a carriage return.
         new = new.replace("\n", "\r")
-    length = _utf16_length(new) if toolkit == "qt" else len(new.encode())
+    length = utf16_length(new) if toolkit == "qt" else len(new.encode())
+    if toolkit == "vcl" and first < last and new and "\r" not in new:
+        # New text takes the formatting of what is before it, so the old text goes last.
+        _change(tree, source.node, "InsertText", "isi", last, new, length)
+        _change(tree, source.node, "DeleteText", "ii", first, last)
+        with suppress(NoAnswer):
+            tree.each([source.node], "Text.SetCaretOffset", "i", first + utf16_length(new))
+        return
     if first < last:
         _change(tree, source.node, "DeleteText", "ii", first, last)
     if new:
         _change(tree, source.node, "InsertText", "isi", first, new, length)
     if toolkit != "vcl":  # This also scrolls to it. LibreOffice does both by itself.
-        cursor = first + (_utf16_length(new) if toolkit == "qt" else len(new))
+        cursor = first + (utf16_length(new) if toolkit == "qt" else len(new))
         with suppress(NoAnswer):
             tree.each([source.node], "Text.SetCaretOffset", "i", cursor)
 
@@ -113,8 +164,10 @@ def _change(tree: Tree, node: Node, method: str, signature: str, *values: object
 def _paragraph_at(tree: Tree, node: Node, text: str, cursor: int, first: int) -> Node | None:
     """In a page's rich text, the object inside this one that holds the cursor."""
     for place in (cursor, cursor - 1):
-        if place >= 0 and text[place : place + 1] == _OBJECT:
-            index = tree.call(node, "Hypertext.GetLinkIndex", "i", first + place)
+        if place >= 0 and text[place : place + 1] == OBJECT:
+            index = text.count(OBJECT, 0, place)  # Chromium miscounts it after an emoji.
+            if first:
+                index = tree.call(node, "Hypertext.GetLinkIndex", "i", first + place)
             link = tree.call(node, "Hypertext.GetLink", "i", index)
             inner: Node = tree.call((link[0] or node[0], link[1]), "Hyperlink.GetObject", "i", 0)
             (caret,) = tree.properties([inner], "Text", "CaretOffset")
@@ -128,7 +181,3 @@ def _is_editable(tree: Tree, node: Node, is_one_line: bool) -> bool:
     if (toolkit := tree.toolkit(node)) == "gecko" or (is_one_line and toolkit == "qt"):
         return False
     return f"{ATSPI}.EditableText" in tree.call(node, "Accessible.GetInterfaces")
-
-
-def _utf16_length(text: str) -> int:
-    return len(text.encode("utf-16-le")) // 2
