@@ -2,10 +2,17 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
-from assistant import HarkenError, Skill, Turn
+from assistant import Command, Field, HarkenError, Place, Skill, Turn
 
 keys = Skill(grammar="keys.lark", modes=("command", "dictation"))
+tabs = Skill(
+    grammar='''%import spoken.small_number -> count
+start: key count "times" -> press_repeatedly
+key: "tab"''',
+    modes=("command", "dictation"),
+)
 
 _MAC = sys.platform == "darwin"
 _WORD = "alt" if _MAC else "ctrl"
@@ -41,6 +48,7 @@ _WITH_SHIFTED_KEYS = """
 _SHIFTED_KEYS = {"copy": "ctrl+shift+c", "paste": "ctrl+shift+v", "find": "ctrl+shift+f"}
 _SAFE_COPY = "ctrl+insert"  # Nearly every application copies with it, and it interrupts nothing.
 _IN_OTHER_TERMINALS = {"copy": _SAFE_COPY, "paste": "shift+insert", "find": ""}
+_PLACES_OF_PHRASES = (Place.PROSE, Place.CODE, Place.LINE, Place.ADDRESS, Place.UNKNOWN)
 _WITHOUT_COPY_KEY = ("xterm", "uxterm", "rxvt", "urxvt")  # Selecting is copying in these.
 
 
@@ -88,11 +96,42 @@ def _step(direction: str, unit: str | None) -> str:
     return direction
 
 
+def _readable_field(turn: Turn) -> Field | None:
+    """The focused field, if its text and its cursor can be seen. Otherwise keys must do."""
+    if (place := turn.focus.place).is_field and not place.is_secret:
+        with suppress(HarkenError):
+            return field if (field := turn.field()).knows_cursor else None
+    return None
+
+
+def _refuse_on_sheet(turn: Turn, field: Field | None) -> None:
+    """There the keys for a word or a line select cells, which would all be emptied."""
+    if not field and turn.focus.place is Place.CELL:
+        raise HarkenError("This cell is not open for editing. Say 'press f two' first.")
+
+
+def _last_phrase_is_meant(turn: Turn, action: str) -> bool:
+    """The word "that" means the selection, and the last phrase if there is none."""
+    place = turn.focus.place
+    if "that" not in turn.text.split() or place not in _PLACES_OF_PHRASES:
+        return False
+    with suppress(HarkenError):
+        field = turn.field()
+        is_sure = field.knows_cursor or (action == "delete" and not field.is_readable)
+        return is_sure and not field.read().selected and field.that() is not None
+    return False
+
+
 @keys.on("press_key", when_locked=True)
 def press_key(turn: Turn, key: str, modifier: Sequence[str] = ()) -> None:
     turn.desktop.keyboard.press("+".join([*modifier, key]))
     if not modifier and (len(key) == 1 or key == "space"):
         _undo_by(turn, "backspace")
+
+
+@tabs.on("press_repeatedly")
+def press_repeatedly(turn: Turn, key: str, count: int) -> None:
+    turn.desktop.keyboard.press(key, count)
 
 
 @keys.on("spell", when_locked=True, types=True)
@@ -120,6 +159,13 @@ def jump(turn: Turn, place: str) -> None:
 
 @keys.on("select_whole", safe=True)
 def select_whole(turn: Turn, whole: str) -> None:
+    if (field := _readable_field(turn)) and (spans := field.units(whole)):
+        field.select(spans[0])
+    else:
+        _select_by_keys(turn, whole)
+
+
+def _select_by_keys(turn: Turn, whole: str) -> None:
     line, word = (_PLACES["line_end"], _PLACES["line_start"]), (f"{_WORD}+right", f"{_WORD}+left")
     end, start = line if whole == "line" else word
     turn.desktop.keyboard.press(end)
@@ -132,13 +178,28 @@ def delete_whole(turn: Turn, whole: str) -> None:
         for chord in ("ctrl+e", "ctrl+u") if whole == "line" else ("ctrl+w",):
             turn.desktop.keyboard.press(chord)
         _undo_by(turn, "ctrl+y")
+    elif field := _readable_field(turn):
+        if not (spans := field.units(whole)):
+            raise HarkenError(f"There is no {whole} at the cursor.")
+        buffer = field.read()
+        field.replace((buffer.with_break if whole == "line" else buffer.with_space)(spans[0]), "")
     else:
-        select_whole(turn, whole)
-        shortcut(turn, "delete")
+        _refuse_on_sheet(turn, field)
+        _select_by_keys(turn, whole)
+        _press_shortcut(turn, "delete")
 
 
 @keys.on("delete_last", when_locked=True)
-def delete_last(turn: Turn, erased: str, count: int = 1) -> None:
+def delete_last(turn: Turn, erased: str = "character", count: int = 1) -> None:
+    field = _readable_field(turn) if erased == "word" else None
+    if field and (spans := field.units("word", "last", count)):
+        buffer = field.read()
+        start, end = spans[0][0], spans[-1][1]
+        if not any(map(str.isalnum, buffer[end, buffer.start])):
+            end = buffer.start  # The marks after the last word go with it.
+        is_inside = buffer[end, end + 1] == " "
+        return field.replace(buffer.with_space((start, end)) if is_inside else (start, end), "")
+    _refuse_on_sheet(turn, field or _readable_field(turn))
     word = "ctrl+w" if _in_terminal(turn) else f"{_WORD}+backspace"
     undo = _chord_for(turn, "undo")
     turn.desktop.keyboard.press(word if erased == "word" else "backspace", count)
@@ -146,7 +207,15 @@ def delete_last(turn: Turn, erased: str, count: int = 1) -> None:
 
 
 @keys.on("shortcut", safe=("copy", "select_all", "find", "page_up", "page_down"))
-def shortcut(turn: Turn, action: str) -> None:
+async def shortcut(turn: Turn, action: str) -> None:
+    if action in ("copy", "cut", "delete") and _last_phrase_is_meant(turn, action):
+        await turn.run(Command("edit_target", {"verb": action}))
+        turn.on_undo(lambda: None)  # The command that it ran takes itself back.
+    else:
+        _press_shortcut(turn, action)
+
+
+def _press_shortcut(turn: Turn, action: str) -> None:
     if action == "redo" and not _MAC and turn.window and not _in_terminal(turn):
         turn.invoke("redo")
     else:

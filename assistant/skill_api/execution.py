@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from assistant.desktop.document_editor import DocumentEditor
 from assistant.desktop.editor import Editor
 from assistant.desktop.focus import Focus
 from assistant.desktop.guard import Guard, Stopped
@@ -88,6 +89,10 @@ class Execution:
 
     def editor(self, focus: Focus | None = None) -> Editor:
         return Editor(self.guard, self.job.services.clock.timestamp, focus)
+
+    def document_editor(self, focus: Focus | None = None) -> DocumentEditor:
+        """It reads all of a document, and so takes longer than `editor`."""
+        return DocumentEditor(self.guard, self.job.services.clock.timestamp, focus)
 
     @property
     def began_in(self) -> Focus | None:

@@ -1,6 +1,8 @@
 """Finds spoken words in a text, by their spelling or their sound, and what else they could be."""
 
+import re
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import islice, pairwise
 
 from assistant.language.grammar.notation import spoken_forms
@@ -9,36 +11,86 @@ from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.phones import PHONES, Pronunciation
 from assistant.language.lexicon.similarity import mismatch
 from assistant.language.lexicon.words import split_words
+from assistant.text.autocorrect import occurrences
 from assistant.text.buffer import Span, TextBuffer
+from assistant.text.units import nearest_first, ranges
 
 _NEARBY_WORDS = 400  # Sounds are compared for this many words around the cursor.
 _MOST_MISMATCH = 0.26  # for each phone: one in four may differ
 _NEIGHBOURS = "P-B T-D K-G F-V S-Z M-N TH-F IH-IY EH-AE IH-EH AA-AH UH-UW".split()
 _VOICELESS = {"B": "P", "D": "T", "G": "K", "V": "F", "Z": "S", "DH": "TH", "ZH": "SH", "JH": "CH"}
 _MAX_CHOICES = 6
+_MOST_GUESSES, _MOST_JOINTS = 150, 3
+_FROM = re.compile(r"\s*from\s+", re.IGNORECASE)
+_TO = re.compile(r",?\s+(?:up to|through to|to|too|two|2|through|thru|until)\s+", re.IGNORECASE)
+_THROUGH = re.compile(r",?\s+(?:through to|through|thru)\s+", re.IGNORECASE)
 
 
 def find_words(buffer: TextBuffer, wanted: str, lexicon: Lexicon) -> Span | None:
     """The best match that is nearest to the cursor. The same spelling beats the same sound."""
-    found, cursor, sought = buffer.words(), buffer.cursor, TextBuffer(wanted)
-    words = [" ".join(split_words(buffer.text[start:end])) for start, end in found]
-    target = [" ".join(split_words(sought[span])) for span in sought.words()]
-    if not target:
-        return None
+    found = find_all(buffer, wanted, lexicon) or find_all(buffer, wanted, lexicon, loosely=True)
+    return nearest_first(found, buffer.cursor)[0] if found else None
 
-    def distance(place: tuple[int, int]) -> tuple[bool, int]:
-        start, end = found[place[0]][0], found[place[1] - 1][1]
-        return start >= cursor, max(start - cursor, cursor - end, 0)
 
-    places = [(at, at + len(target)) for at in range(len(words)) if words[at] == target[0]]
-    if not (places := [(at, end) for at, end in places if words[at:end] == target]):
-        here = sum(start < cursor for start, _ in found)
-        nearby = range(max(0, here - _NEARBY_WORDS), min(len(words), here + _NEARBY_WORDS // 4))
-        places = _by_sound(words, nearby, target, lexicon)
-    if not places:
-        return None
-    first, end = min(places, key=distance)
-    return found[first][0], found[end - 1][1]
+def find_all(
+    buffer: TextBuffer, wanted: str, lexicon: Lexicon, *, loosely: bool = False
+) -> list[Span]:
+    """The matches that are equally good, in the text's order.
+
+    They have the same spelling, or else the same sound. Failing that, "X to Y" is all from X to Y.
+    With `loosely`, the nearest sound around the cursor will do.
+    """
+    spans = buffer.words()
+    words = [" ".join(split_words(buffer.text[start:end])) for start, end in spans]
+    here = sum(start < buffer.cursor for start, _ in spans)
+    nearby = range(max(0, here - _NEARBY_WORDS), min(len(words), here + _NEARBY_WORDS // 4))
+
+    def matches(phrase: str) -> list[Span]:
+        sought = TextBuffer(phrase)
+        if not (target := [" ".join(split_words(sought[span])) for span in sought.words()]):
+            return occurrences(buffer.text, phrase.strip())  # It is a mark, such as a comma.
+        places = [(at, at + len(target)) for at in range(len(words)) if words[at] == target[0]]
+        places = [(at, end) for at, end in places if words[at:end] == target]
+        places = places or _same_sound(words, target, lexicon)
+        if loosely and not places:
+            places = _by_sound(words, nearby, target, lexicon)
+        return sorted((spans[at][0], spans[end - 1][1]) for at, end in places)
+
+    found = matches(wanted)
+    for first, last in _ends_of_ranges(wanted):
+        if not found and (firsts := matches(first)):
+            found = ranges(firsts, matches(last))
+    return found
+
+
+def _ends_of_ranges(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to read it as "from X to Y" or "X through Y"."""
+    opening = _FROM.match(text)
+    start = opening.end() if opening else 0
+    for joint in islice((_TO if opening else _THROUGH).finditer(text, start), _MOST_JOINTS):
+        yield text[start : joint.start()], text[joint.end() :]
+
+
+def _same_sound(words: list[str], target: list[str], lexicon: Lexicon) -> list[Span]:
+    """Any run of words with just that sound. Guessing a sound is slow, so few are guessed."""
+    guesses = iter(range(_MOST_GUESSES))
+
+    @cache
+    def sounds_of(word: str) -> list[Pronunciation]:
+        may_say = dictionary.look_up(word) or next(guesses, None) is not None
+        return _sounds([word], lexicon) if may_say else []
+
+    def ends(at: int, rest: Pronunciation) -> Iterator[int]:
+        if not rest:
+            yield at
+        for sound in sounds_of(words[at]) if rest and at < len(words) else ():
+            if sound and rest[: len(sound)] == sound:
+                yield from ends(at + 1, rest[len(sound) :])
+
+    wanted = [sound for sound in _sounds(target, lexicon) if sound]
+    return list(
+        {(at, end) for sound in wanted for at in range(len(words)) for end in ends(at, sound)}
+    )
 
 
 def _by_sound(words: list[str], nearby: range, target: list[str], lexicon: Lexicon) -> list[Span]:

@@ -150,7 +150,10 @@ def _outweighs(match: Match, with_free_text: Command, known: Knowledge) -> bool:
     """Words to be written, or to be found in the text, are never taken for a command."""
     is_own = match.commands[0].grammar == with_free_text.grammar
     is_dictated = known.text_kind(with_free_text) is TextKind.DICTATION
-    return match.is_unambiguous and not (is_own or is_dictated)
+    # "Delete the" and "bold thanks" name a word, though loose wording would drop it as a filler.
+    said = split_words(_free_text(with_free_text))
+    drops_only_word = len(said) == 1 and said[0].rstrip("s") not in match.text
+    return match.is_unambiguous and not (is_own or is_dictated or drops_only_word)
 
 
 def _accepted(result: Result, commands: Sequence[Command], confidence: float) -> Result:
