@@ -98,13 +98,16 @@ def _fill_lists(turn: Turn, found: Sequence[Control], options: Sequence[Control]
         parts = (part for control in suited for part in control.parts if with_parts)
         return sorted({*_whole_names(turn, suited), *telling.intersection(parts)})
 
-    everything, offered = names(bool), _whole_names(turn, options)
-    controls.fill("CONTROL", sorted({*everything, *offered}))
+    offered = _whole_names(turn, options)
+    everything = sorted({*names(bool), *offered})
+    for skill in (controls, actions):  # Equal lists of one name are compiled only once.
+        skill.fill("CONTROL", everything)
     controls.fill("MENU", names(lambda c: c.role == "menu", with_parts=False))
-    actions.fill("CLICKABLE", everything)
     actions.fill("CHECKABLE", names(lambda c: c.is_checked is not None))
     actions.fill("EXPANDABLE", names(lambda c: c.is_expanded is not None))
-    actions.fill("FOCUSABLE", names(lambda c: c.role not in ("text", "cell"), with_parts=False))
+    actions.fill(
+        "FOCUSABLE", names(lambda c: c.role not in ("text", "cell", "link"), with_parts=False)
+    )
     choices = names(lambda c: c.role in ("item", "box"), with_parts=False)
     actions.fill("CHOICE", sorted({*offered, *choices}))
     actions.fill("SLIDER", names(lambda c: c.role == "slider"))

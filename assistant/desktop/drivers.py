@@ -330,6 +330,10 @@ class Controls(Driver):
         left, top, width, height = control.box
         return left + width // 2, top + height // 2
 
+    def is_selected(self, control: Control) -> bool | None:
+        """None means that it does not tell."""
+        return None
+
     def give_focus(self, control: Control) -> bool:
         """Focus it without pressing it, and tell whether that could be done."""
         return False

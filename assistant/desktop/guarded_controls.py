@@ -90,7 +90,9 @@ class GuardedControls:
             self._unfold(control, action == "expand")
         elif action == "focus":
             self._focus(control)
-        elif action in ("click", "choose", "select"):
+        elif action == "select":
+            self._select(control)
+        elif action in ("click", "choose"):
             self._click(control)
         elif not self._click_with_pointer(control, action):
             raise DesktopError(f"I cannot reach '{control.name}' with the pointer. Scroll to it.")
@@ -114,6 +116,8 @@ class GuardedControls:
             return self._choose(control)
         if control.path:
             return self._click(MenuBar(self._guard).reach((*control.path, control.name)))
+        if control.role == "field" and control.needs_pointer and control.is_focused:
+            return None
         if control.needs_pointer and self._click_with_pointer(control, "click"):
             return None
         if control.handle is None:
@@ -194,6 +198,15 @@ class GuardedControls:
             self._click(control)
         failure = f"'{control.name}' did not {'open' if wanted else 'close'}."
         self._await(control, lambda now: now.is_expanded == wanted, failure)
+
+    def _select(self, control: Control) -> None:
+        """What follows may delete the selection, which must no longer be the old one."""
+        self._click(control)
+        if control.handle is None or self._driver.is_selected(control) is None:
+            return
+        if not wait_until(lambda: self._driver.is_selected(control), _SHOWING_SECONDS):
+            raise DesktopError(f"'{control.name[:60]}' did not become selected, so I stopped.")
+        self._guard.is_unchecked = False
 
     def _focus(self, control: Control) -> None:
         if control.handle is not None and self._driver.give_focus(control):

@@ -9,6 +9,8 @@ from typing import Any, Self
 
 from assistant.support.errors import DesktopError, NoAnswer
 
+Call = tuple[str, str, tuple[Any, ...]]  # a program's name, an object's path, and the values
+
 _CALLS_AT_ONCE = 100
 _BUS = "org.freedesktop.DBus"
 _GONE = ("NoReply", "ServiceUnknown", "UnknownObject")
@@ -23,6 +25,8 @@ class Refused(DesktopError):
 
 
 class SessionBus:
+    reads_all_replies = False  # If it does, jeepney must not read from the connection too.
+
     def __init__(self, connection: Any) -> None:
         self.connection = connection
         # It gets each signal that is read: its sender and path, its name, and its values.
@@ -53,7 +57,7 @@ class SessionBus:
         from jeepney.wrappers import unwrap_msg
 
         try:
-            if self.on_signal:
+            if self.on_signal or self.reads_all_replies:
                 (reply,) = self._exchange([(name, path, body)], method, signature, seconds)
             else:  # This way, signals reach the connection's own filters.
                 message = _message(name, path, method, signature, body)
@@ -79,28 +83,18 @@ class SessionBus:
 
     def call_many(
         self,
-        calls: Sequence[tuple[str, str, tuple[Any, ...]]],
+        calls: Sequence[Call],
         method: str,
         signature: str,
         seconds: float = 1,
     ) -> list[Any]:
         """As `call_each`, with values of its own for each object."""
-        from jeepney import MessageType
-
         results: list[Any] = []
         for first in range(0, len(calls), _CALLS_AT_ONCE):
             try:
-                replies = self._exchange(calls[first:][:_CALLS_AT_ONCE], method, signature, seconds)
+                results += self._results(calls[first:][:_CALLS_AT_ONCE], method, signature, seconds)
             except OSError as error:
                 raise Refused("The connection to D-Bus broke.") from error
-            if not any(replies):
-                raise NoAnswer("The application is not answering.")
-            results += [
-                r.body[0]
-                if r and r.body and r.header.message_type is MessageType.method_return
-                else None
-                for r in replies
-            ]
         return results
 
     def subscribe(self, interface: str, member: str, first_value: str = "") -> None:
@@ -118,9 +112,23 @@ class SessionBus:
         """The names of the programs that are on the bus now."""
         return sorted(self.call(_BUS, "/org/freedesktop/DBus", f"{_BUS}.ListNames"))
 
+    def _results(
+        self, calls: Sequence[Call], method: str, signature: str, seconds: float
+    ) -> list[Any]:
+        from jeepney import MessageType
+
+        if not any(replies := self._exchange(calls, method, signature, seconds)):
+            raise NoAnswer("The application is not answering.")
+        return [
+            r.body[0]
+            if r and r.body and r.header.message_type is MessageType.method_return
+            else None
+            for r in replies
+        ]
+
     def _exchange(
         self,
-        calls: Sequence[tuple[str, str, tuple[Any, ...]]],
+        calls: Sequence[Call],
         method: str,
         signature: str,
         seconds: float,

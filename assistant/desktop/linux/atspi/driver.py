@@ -111,6 +111,10 @@ class AtspiControls(Controls):
         with _tree() as tree:
             return point_in(tree, control, control.window)
 
+    def is_selected(self, control: Control) -> bool | None:
+        with _tree() as tree:
+            return widgets.is_selected(tree, control.handle)
+
     def give_focus(self, control: Control) -> bool:
         with _tree() as tree:
             return widgets.give_focus(tree, control.handle)

@@ -37,6 +37,8 @@ from assistant.support.errors import DesktopError, NoAnswer
 _STATES = ("focused", "showing", "selected")
 _KEPT_FOCUSED, _KEPT_SHOWN, _KEPT_KNOWN = 12, 150, 2000
 _TOP_ROLES = (Role.FRAME, Role.WINDOW, Role.DIALOG, Role.ALERT, Role.FILE_CHOOSER)
+_LIST_ROLES = {*ITEM_ROLES, Role.DIRECTORY_PANE, Role.TABLE, Role.TREE, Role.TREE_TABLE}
+_DRAWN_ROLES = {Role.CANVAS, Role.DRAWING_AREA, Role.TERMINAL, Role.SPREADSHEET, Role.DOCUMENT_TEXT}
 _SEARCH_SECONDS = 1.5
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 2.0, 30.0  # between searches, if no event comes
 _RECONNECT_SECONDS = 10.0
@@ -58,6 +60,7 @@ class FocusTracker:
         self._moves = 0  # It counts the events that may have moved the focus.
         self._last: tuple[Focus, Node | None] = Focus(), None
         self._searched = ("", -1), 0.0, 0.0
+        self._with_lists = ""  # The id of the last window that was found to show lists.
 
     def look(self, window: Window) -> tuple[Focus, Node | None]:
         """The focus in the window, and the object that has it."""
@@ -168,11 +171,27 @@ class FocusTracker:
         if not found or found[0].place in doubtful:
             self._search(tree, window, frame)
             found = self._named_by_events(tree, window, frame)
+        if (not found or found[0].place is Place.UNKNOWN) and self._is_on_list(tree, window, found):
+            node = found[1] if found else None
+            return Focus(window, Place.CONTROL, control=node or frame.node), node
         if found:
             return found
         if frame.role in (Role.DIALOG, Role.ALERT):
             return Focus(window, Place.CONTROL), None
         return Focus(window, Place.MENU if frame.is_over_window else Place.UNKNOWN), None
+
+    def _is_on_list(self, tree: Tree, window: Window, found: tuple[Focus, Node] | None) -> bool:
+        """Whether a window in which no field claims the focus would take letters as shortcuts.
+
+        A list of mails or files does. What an application draws itself may well be an editor.
+        """
+        if self._with_lists != window.id or window.kind in ("terminal", "editor"):
+            return False
+        if not found:
+            return True
+        if any(role == Role.DIRECTORY_PANE for _, role in self._ancestry(tree, found[1])):
+            return True
+        return bool(tree.properties([found[1]], "Accessible", "ChildCount")[0])
 
     def _in_shell(self, tree: Tree, window: Window) -> tuple[Focus, Node] | None:
         if not self._focused or tree.program((node := self._focused[-1])[0]) != _SHELL:
@@ -216,12 +235,18 @@ class FocusTracker:
             pause = _FIRST_PAUSE_SECONDS / 2
         elif time.monotonic() < at + pause:
             return
+        roles: set[int] = set()
         for found in Walk(tree, _SEARCH_SECONDS).visible(frame.node):
+            roles |= set() if found.is_on_page else {found.role}
             if found.states & State.FOCUSED:
                 if found.node not in self._focused:
                     self._focused.append(found.node)
                 if found.states & State.EDITABLE and found.role not in OPAQUE_ROLES | ITEM_ROLES:
                     break
+        if roles & _LIST_ROLES and not roles & _DRAWN_ROLES:
+            self._with_lists = window.id
+        elif roles & _DRAWN_ROLES:
+            self._with_lists = ""
         pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
         self._searched = (window.id, self._moves), time.monotonic(), pause
 

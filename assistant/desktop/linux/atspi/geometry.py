@@ -55,6 +55,10 @@ def point_in(tree: Tree, control: Control, window: Window) -> tuple[int, int] | 
     y, ancestry = top + height // 2, tree.ancestry(control.handle)
     if not tree.states([control.handle])[0] & (State.SHOWING | State.VISIBLE):
         raise DesktopError(f"'{control.name}' is no longer there.")
+    if tree.toolkit(control.handle) == "gtk4" and "GtkPopover" in tree.names(
+        [n for n, _ in ancestry]
+    ):
+        return None  # Early GTK 4 gives wrong places for what is in a popover.
     near_start = left + (width if control.role == "slider" else min(width, _TEXT_PIXELS)) // 2
     page = next((node for node, role in ancestry if role == Role.DOCUMENT_WEB), None)
     if not page:

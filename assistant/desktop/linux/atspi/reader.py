@@ -41,8 +41,8 @@ class ControlReader:
         frame = tree.frame_of(window)
         placing = placing_of(tree, frame.node, window)
         deadline = time.monotonic() + _WAKING_SECONDS
-        is_waking = frame.node[0] not in self._awake
-        is_waking &= tree.toolkit(frame.node) in ("gecko", "chromium")
+        has_pages = window.kind == "browser" or tree.toolkit(frame.node) == "chromium"
+        is_waking = has_pages and frame.node[0] not in self._awake
         while True:
             walk = Walk(tree, cells_of=partial(tables.visible_cells, tree, placing.in_window))
             trees = [_reachable(walk.visible(root)) for root in frame.popups or [frame.node]]
@@ -113,6 +113,7 @@ def _controls(tree: Tree, shown: Sequence[Found], placing: Placing) -> list[Cont
     boxes = {each.path: box for each, box in zip(measured, extents, strict=True)}
     drop = _office_drop(frames, boxes) if toolkit == "vcl" else 0
     usable = [e for e in usable if _cut_to_view(e, by_path, boxes, toolkit)]
+    _cut_to_one_line(usable, boxes)
     found = {
         each.path: Control(
             name,
@@ -183,6 +184,23 @@ def _cut_to_view(
     boxes[found.path] = box
     is_area = _ROLES.get(found.role) in (CANVAS, FILE_PANE)
     return min(box[2:]) > (_SMALLEST_AREA_PIXELS if is_area else 1)
+
+
+def _cut_to_one_line(usable: Sequence[Found], boxes: dict[Path, Box]) -> None:
+    """An open branch's box holds its children, and a wrapped link's the links beside it."""
+    branches = {each.path for each in usable if each.role == Role.TREE_ITEM}
+    for path in branches:
+        for above in branches.intersection(path[:depth] for depth in range(len(path))):
+            left, top, width, height = boxes[above]
+            if top < boxes[path][1] < top + height:
+                boxes[above] = left, top, width, boxes[path][1] - top
+    links = [each.path for each in usable if each.role == Role.LINK]
+    for before, path, after in zip([None, *links], links, [*links[1:], None], strict=False):
+        left, top, width, height = boxes[path]
+        for x, y, _, line in (boxes[other] for other in (after, before) if other):
+            if 2 * line <= height + 2 and left < x < left + width and top <= y < top + height:
+                boxes[path] = left, top + height - line, min(x - left, 2 * line), line
+                break
 
 
 def _without_repeats(found: dict[Path, Control], by_path: dict[Path, Found]) -> list[Control]:

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from assistant.desktop.drivers import Box, Window
-from assistant.desktop.linux.bus import SessionBus, open_bus, session_bus
+from assistant.desktop.linux.bus import SessionBus, session_bus
+from assistant.desktop.linux.quick_bus import open_quick_bus
 from assistant.support.errors import DesktopError
 
 Node = tuple[str, str]  # the bus name and the path of an accessible object
@@ -99,7 +100,7 @@ def bus_address() -> str:
 
 @contextmanager
 def open_tree() -> Iterator["Tree"]:
-    with open_bus(bus_address()) as bus:
+    with open_quick_bus(bus_address()) as bus:
         yield Tree(bus)
 
 

@@ -53,6 +53,13 @@ def with_present_states(tree: Tree, control: Control) -> Control:
     return replace(control, **now)
 
 
+def is_selected(tree: Tree, node: Node) -> bool | None:
+    """The name of a file or a mail is often in an object inside the one that is selected."""
+    states = tree.states([each for each, _ in tree.ancestry(node)[:3]])
+    selectable = [each for each in states if each & State.SELECTABLE]
+    return any(each & State.SELECTED for each in selectable) if selectable else None
+
+
 def give_focus(tree: Tree, node: Node) -> bool:
     with suppress(Refused):
         tree.call(node, "Component.GrabFocus")
