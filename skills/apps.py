@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from assistant import App, HarkenError, Skill, Turn, Window, spoken
+from assistant import App, DoesNotApply, HarkenError, Skill, Turn, Window, spoken
 
 apps = Skill(grammar="apps.lark")
 
@@ -26,6 +26,7 @@ _RESERVED = set(
     harken numbers wordings
     """.split()
 )
+_NO_SUITE_MEMBERS = ("settings", "preferences", "help")
 _OWN_WINDOW = "That is Harken's own window, so I left it open."
 
 
@@ -87,15 +88,30 @@ def _folders(turn: Turn) -> dict[str, str]:
     return {spelling: str(path) for name, path in named for spelling in _spellings(name)}
 
 
+def _names_in_suite(app: App, all_apps: Sequence[App]) -> list[str]:
+    """The "Writer" of "LibreOffice Writer", and the whole with the suite's name as two words.
+
+    The first word names a suite if the command has it too, and the application is one of several:
+    another has the same first word, or the command's arguments choose this one.
+    """
+    suite, _, member = app.name.partition(" ")
+    is_shared = any(other != app and other.name.startswith(f"{suite} ") for other in all_apps)
+    is_suite = suite.lower() in " ".join(app.command).lower() and (is_shared or app.command[1:])
+    if not (member and is_suite) or member.lower() in _NO_SUITE_MEMBERS:
+        return []
+    return [member, f"{re.sub('(?<=[a-z])(?=[A-Z])', ' ', suite)} {member}"]
+
+
 def _spoken_names(ranked: Sequence[App], folders: Iterable[str]) -> dict[str, str]:
     """The application that each phrase stands for. A phrase that is added later wins."""
     taken = _RESERVED.union(folders)
     users = Counter(word for app in ranked for word in {word.lower() for word in app.keywords})
     keywords = [(word, app) for app in ranked for word in app.keywords if users[word.lower()] == 1]
+    members = [(name, app) for app in ranked for name in _names_in_suite(app, ranked)]
     aliases = [(alias, app) for app in ranked for alias in app.aliases]
     names = {
         spelling: app.name
-        for phrase, app in keywords + aliases
+        for phrase, app in keywords + members + aliases
         for spelling in _spellings(phrase)
         # Two letters, or a word with digits or signs in it, would be heard by mistake or never.
         if spelling not in taken and re.fullmatch(r"[^\W\d_]{3,}([ -][^\W\d_]+){0,3}", spelling)
@@ -117,7 +133,7 @@ def list_names(turn: Turn) -> None:
 
 def _find(turn: Turn, name: str) -> App:
     if not (app := _known(turn).get(name)):
-        raise HarkenError(f"{name} is no longer there.")
+        raise DoesNotApply(f"{name} is no longer there.")
     return app
 
 
@@ -125,8 +141,19 @@ def _running(turn: Turn, name: str) -> list[Window]:
     """The application's windows, the most recently used first."""
     app = _find(turn, name)
     if not (windows := [window for window in turn.desktop.windows.all() if app.owns(window)]):
-        raise HarkenError(f"{name} is not running.")
+        raise DoesNotApply(f"{name} is not running.")
     return windows
+
+
+def _running_of_kind(turn: Turn, name: str) -> list[Window]:
+    """In "switch to files", any file manager will do if the one called Files is not running."""
+    try:
+        return _running(turn, name)
+    except DoesNotApply:
+        alike = [app for app in _known(turn).values() if name.lower() in app.kinds]
+        if windows := [w for w in _windows(turn) if not w.own and any(a.owns(w) for a in alike)]:
+            return windows
+        raise
 
 
 def _focus(turn: Turn, window: Window) -> None:
@@ -195,7 +222,7 @@ async def open_app(turn: Turn, app: str) -> None:
 @apps.on("switch_app", safe=True)
 async def switch_app(turn: Turn, app: str) -> None:
     """Go to the application's last window. If that has the focus, go round its other windows."""
-    windows, before = _running(turn, app), turn.desktop.windows.focused()
+    windows, before = _running_of_kind(turn, app), turn.desktop.windows.focused()
     windows = [window for window in windows if not window.own] or windows
     _focus(turn, windows[-1] if windows[0].focused else windows[0])
     if before:

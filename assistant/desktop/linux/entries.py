@@ -17,9 +17,11 @@ _KINDS = {
     "WebBrowser": ("browser", "web browser"),
     "TerminalEmulator": ("terminal",),
     "TextEditor": ("editor", "text editor"),
-    "FileManager": ("file manager",),
+    "FileManager": ("file manager", "files"),
     "Calculator": ("calculator",),
-    "Email": ("email",),
+    "Email": ("email", "mail"),
+    "WordProcessor": ("word processor",),
+    "Spreadsheet": ("spreadsheet",),
 }
 # These programs only run another, so their names say nothing about the application.
 _WRAPPERS = re.compile(
