@@ -2,6 +2,7 @@
 
 import os
 import struct
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -16,6 +17,8 @@ CLIENT_MESSAGE = 33
 SUBSTRUCTURE_NOTIFY, _SUBSTRUCTURE_REDIRECT = 1 << 19, 1 << 20
 _INPUT_ONLY, _ASYNC, _ALREADY_GRABBED = 2, 1, 1
 _MAX_PROPERTY_WORDS = 1 << 16
+# As it connects, xcffib goes through its extensions, to which each import of one adds.
+_EXTENSIONS_LOCK = threading.Lock()
 
 
 class XDisplay:
@@ -28,7 +31,8 @@ class XDisplay:
         self._probe = 0
 
     def extension(self, name: str) -> Any:
-        return self.connection(library(f"xcffib.{name}").key)
+        with _EXTENSIONS_LOCK:
+            return self.connection(library(f"xcffib.{name}").key)
 
     def has_extension(self, name: str) -> bool:
         return bool(self.core.QueryExtension(len(name), name).reply().present)
@@ -123,7 +127,8 @@ def open_display() -> Iterator[XDisplay]:
     library("xcffib.xproto")
     name = os.environ.get("DISPLAY", "")
     try:
-        connection = xcffib.connect(name)
+        with _EXTENSIONS_LOCK:
+            connection = xcffib.connect(name)
         try:
             display = XDisplay(connection)
             yield display
