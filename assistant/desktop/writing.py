@@ -117,7 +117,8 @@ class Writer:
         """Keys that `may_vanish` can do something else than appear in the field."""
         guard, focus = self._guard, self._focus
         check = guard.staying_in(focus, same_control=not anywhere)
-        before = None if focus.place is Place.CELL else guard.field_text(focus)
+        had = guard.field_text(focus)
+        before = None if focus.place is Place.CELL else had
         guard.allow_time(len(text) / _CHARACTERS_PER_SECOND + _QUIET_SECONDS)
         sent, cause, is_field = 0, "", focus.place.is_field and focus.control is not None
         try:
@@ -127,6 +128,8 @@ class Writer:
             cause = cause_of(error)
         finally:
             guard.inputs.note(may_move_focus=not focus.place.takes_text)
+        if focus.place is Place.CELL and not cause and text.strip():
+            self._refuse_completion(text, had)
         arrived = self._arrived(before, text[:sent]) if before and sent else None
         if before and arrived is not None and arrived < sent and not cause:
             cause = "" if may_vanish else self._why_missing(check, before, arrived)
@@ -140,6 +143,20 @@ class Writer:
                 text[done:], follows=follows[-_CONTEXT_CHARACTERS:], in_doubt=sent - done
             )
             raise NotTyped(cause, rest, is_whole=not sent)
+
+    def _refuse_completion(self, text: str, had: FieldText | None) -> None:
+        """Calc completes "Car" to a "Carpet" in the same column, and the next key would take it."""
+        guard, now = self._guard, had
+
+        def has_arrived() -> bool:
+            nonlocal now
+            now = guard.field_text(guard.look())
+            return bool(now and _plain(now.before).endswith(_plain(text)))
+
+        if wait_until(has_arrived, _QUIET_SECONDS) and now and not (had and had.after):
+            if len(now.text) > now.start:
+                check = guard.staying_in(self._focus, same_control=True)
+                self._desktop.keyboard.press_checked("delete", 1, check)
 
     def _why_missing(self, check: KeyCheck, before: FieldText, arrived: int) -> str:
         """Nothing, if the keys may well have arrived where Harken cannot read them."""
