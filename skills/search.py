@@ -9,7 +9,8 @@ from assistant import DoesNotApply, HarkenError, Settings, Skill, Turn, Window, 
 search = Skill(grammar="search.lark")
 saving = Skill(
     """%import spoken.text
-    start: "save" ("it" | "this" | ("the" | "this")? ("file" | "document"))? "as" text -> save_as""",
+    start: "save" ("it" | "this" | ("the" | "this")? ("file" | "document"))? "as" text -> save_as
+    """,
     modes="dictation",
 )
 

@@ -153,10 +153,10 @@ class Writer:
             now = guard.field_text(guard.look())
             return bool(now and _plain(now.before).endswith(_plain(text)))
 
-        if wait_until(has_arrived, _QUIET_SECONDS) and now and not (had and had.after):
-            if len(now.text) > now.start:
-                check = guard.staying_in(self._focus, same_control=True)
-                self._desktop.keyboard.press_checked("delete", 1, check)
+        is_at_end = not (had and had.after)
+        if is_at_end and wait_until(has_arrived, _QUIET_SECONDS) and now and now.text != now.before:
+            check = guard.staying_in(self._focus, same_control=True)
+            self._desktop.keyboard.press_checked("delete", 1, check)
 
     def _why_missing(self, check: KeyCheck, before: FieldText, arrived: int) -> str:
         """Nothing, if the keys may well have arrived where Harken cannot read them."""

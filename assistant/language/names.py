@@ -22,6 +22,7 @@ _ALPHABET = {
     papa quebec romeo sierra tango uniform victor whiskey yankee zulu
     """.split()
 }
+_MAIL_ADDRESS = re.compile(r"[\w.+'-]+@([\w-]+\.)+[^\W\d_]{2,}")
 
 
 def one_line(text: str) -> str:
@@ -77,6 +78,27 @@ def address(said: Transcript) -> str:
 def is_web_address(text: str) -> bool:
     site = re.split("[?#]", text)[0]
     return bool(re.fullmatch(r"about:\w+", text) or (as_address(site) and "@" not in site))
+
+
+def web_address(said: Transcript) -> str:
+    """It is empty if the words make none."""
+    return found if is_web_address(found := address(said)) else ""
+
+
+def mail_addresses(said: Transcript) -> str:
+    """One or more, which were joined by "and". It is empty unless the words are nothing else.
+
+    A name of many words is rather a sentence, as in "to book a seat write to sam at example.com".
+    """
+    found = []
+    for part in re.split(r"(?i),? and ", said.text):
+        name = re.split(r"(?i)@| at ", _with_signs(part, _FILE_SIGNS))[0]
+        words = [w for w in words_of(name.replace(".", "")) if len(w) > 1]
+        is_name = len([w for w in words if w not in _NUMBER_WORDS and w not in _ALPHABET]) <= 2
+        if not (is_name and _MAIL_ADDRESS.fullmatch(written_out := address(said.part(part)))):
+            return ""
+        found.append(written_out)
+    return ", ".join(found)
 
 
 def _run_together(words: list[str]) -> str:

@@ -9,7 +9,7 @@ from urllib.parse import quote_plus
 
 from assistant.language import names
 from assistant.language.grammar.values import Value, to_json
-from assistant.skill_api.packs import shell_names
+from assistant.skill_api.packs import file_managers, shell_names
 from assistant.support.errors import HarkenError
 from assistant.text.formatting import written
 from assistant.text.transcript import Transcript
@@ -37,7 +37,7 @@ _FORMS: dict[str, Callable[[Transcript], str]] = {
     "shell": lambda said: shlex.quote(names.one_line(said.text)) if said.text else "",
 }
 _IN_FOLDER = {"path": shell_names.path, "branch": shell_names.branch}
-_KNOWN = (*_FORMS, *_IN_FOLDER, *_SEPARATORS)
+_KNOWN = (*_FORMS, *_IN_FOLDER, *file_managers.FORMS, *_SEPARATORS)
 
 
 def slots_in(template: str, slots: Collection[str]) -> Iterator[str]:
@@ -51,7 +51,12 @@ def slots_in(template: str, slots: Collection[str]) -> Iterator[str]:
             yield name
 
 
-def fill(template: str, values: Values, folder: Path | None = None) -> str:
+def fill(
+    template: str,
+    values: Values,
+    folder: Path | None = None,
+    files: file_managers.FileManager | None = None,
+) -> str:
     """Braces that name no slot stay as they are. `folder` is that of the terminal in front."""
 
     def value_of(found: re.Match[str]) -> str:
@@ -68,6 +73,8 @@ def fill(template: str, values: Values, folder: Path | None = None) -> str:
                 said = said.part(_FORMS[form](said))
             elif form in _IN_FOLDER:
                 said = said.part(_IN_FOLDER[form](said, folder))
+            elif form in file_managers.FORMS and files:
+                said = said.part(files.form(form, said))
         return said.text
 
     return BRACES.sub(value_of, template)

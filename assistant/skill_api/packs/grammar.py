@@ -15,6 +15,7 @@ from assistant.language.grammar.word_graph import WordGraph
 from assistant.skill_api.packs.forms import fill
 from assistant.skill_api.packs.model import BINDING, PHRASE
 from assistant.skill_api.packs.phrases import (
+    MAIL_ADDRESS,
     WEB_ADDRESS,
     Lists,
     Pattern,
@@ -25,6 +26,7 @@ from assistant.skill_api.packs.phrases import (
 from assistant.text.transcript import Transcript
 
 _LIBRARY = "library__"
+_ADDRESSES = {WEB_ADDRESS: names.web_address, MAIL_ADDRESS: names.mail_addresses}
 
 
 class PackGrammar(Grammar):
@@ -71,11 +73,11 @@ class PackGrammar(Grammar):
             intent, pattern = self._sentences[int(first.name)]
             slots, transcripts = self._read_slots(pattern, marks, words)
             addresses = {
-                slot.name: names.address(transcripts[slot.name])
+                slot.name: _ADDRESSES[slot.source](transcripts[slot.name])
                 for slot in pattern.slots
-                if slot.source == WEB_ADDRESS and slot.name in transcripts
+                if slot.source in _ADDRESSES and slot.name in transcripts
             }
-            if not all(map(names.is_web_address, addresses.values())):
+            if not all(addresses.values()):
                 continue
             slots |= addresses
             transcripts |= {name: Transcript(address) for name, address in addresses.items()}

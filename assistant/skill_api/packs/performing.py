@@ -12,6 +12,7 @@ from assistant.desktop.keys import Chord
 from assistant.desktop.shells import shell_in
 from assistant.skill_api.packs import coding
 from assistant.skill_api.packs.conditions import holds
+from assistant.skill_api.packs.file_managers import FileManager, copy_by, type_file_name
 from assistant.skill_api.packs.forms import BRACES, Values, fill
 from assistant.skill_api.packs.model import UNDO_TYPING, Binding, Step
 from assistant.skill_api.packs.waiting import DidNotCome, wait_for
@@ -30,6 +31,7 @@ class Performance(Turn):
         command = self._execution.entry.command
         self._binding, self._typed, self._first_window = binding, "", self.window
         self._inputs_before = self._execution.guard.inputs.count
+        self._files = None if self._services.is_dry_run else FileManager(self._execution.guard)
         self._starts_program = any(step.action == "run" for step in binding.steps)
         self._is_spoken = any(each.is_spoken for each in command.transcripts.values())
         said = {name: value for name, value in command.slots.items() if name in binding.defaults}
@@ -56,7 +58,7 @@ class Performance(Turn):
         """All values are put in and checked first, so that a command is not left half done."""
         filled = []
         for step in steps:
-            values = tuple(fill(each, self._values, self._folder) for each in step.values)
+            values = tuple(fill(v, self._values, self._folder, self._files) for v in step.values)
             times = fill(step.times, self._values) or "1"
             if not (times.isdecimal() and int(times) <= MAX_PRESSES):
                 raise HarkenError(f"I press a key at most {MAX_PRESSES} times, and not {times}.")
@@ -132,6 +134,19 @@ class Performance(Turn):
                 coding.write_fragment(self, Transcript(value, self._is_spoken))
             case "end_block":
                 coding.end_block(self, value)
+            case "file_name" if value:
+                type_file_name(self._execution.guard, value)
+            case "copy" if self._services.is_dry_run:
+                keyboard.press(value)
+            case "copy":
+                copy_by(self._execution.guard, value)
+            case "wait_file" | "wait_no_file" if self._files:
+                self._files.wait_for(value, is_there=step.action == "wait_file")
+            case "dismiss":
+                keyboard.press("escape")
+                raise HarkenError(value)
+            case "fail":
+                raise HarkenError(value)
             case "dictate" if value:
                 self.dictate(value)
             case "click":

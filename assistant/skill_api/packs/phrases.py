@@ -12,7 +12,7 @@ from assistant.support.errors import HarkenError
 from assistant.support.paths import builtin_folder
 from assistant.support.textfiles import read_text
 
-TEXT, WEB_ADDRESS = "text", "web_address"  # the slots of free text
+TEXT, WEB_ADDRESS, MAIL_ADDRESS = _FREE_TEXT = "text", "web_address", "mail_address"
 _TOKEN = re.compile(r"(<[^<>]+>\+?|[()\[\]|])")
 _SLOT = re.compile(r"<\s*(?:([^<>:]+?)\s*:\s*)?([^<>:]+?)\s*>(\+?)")
 _CLOSERS = {"(": ")", "[": "]"}
@@ -58,7 +58,7 @@ class _NoPattern(HarkenError):
 @cache
 def library_rules() -> frozenset[str]:
     library = read_text(builtin_folder() / "grammars" / "spoken.lark")
-    return frozenset(re.findall(r"^([a-z]\w*):", library, re.MULTILINE)) | {WEB_ADDRESS}
+    return frozenset(re.findall(r"^([a-z]\w*):", library, re.MULTILINE)) | {*_FREE_TEXT}
 
 
 def read_pattern(text: str, lists: Collection[str], *, lenient: bool = False) -> Pattern:
@@ -88,7 +88,7 @@ def read_pattern(text: str, lists: Collection[str], *, lenient: bool = False) ->
 
 
 def is_free_text(slot: Slot, lists: Collection[str]) -> bool:
-    return slot.source in (TEXT, WEB_ADDRESS) and slot.source not in lists
+    return slot.source in _FREE_TEXT and slot.source not in lists
 
 
 def may_begin_with_text(pattern: Pattern, lists: Collection[str]) -> bool:

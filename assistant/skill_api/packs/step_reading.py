@@ -29,6 +29,12 @@ _STEPS = (
     "python",
     "python_part",
     "end_block",
+    "fail",
+    "dismiss",
+    "wait_file",
+    "wait_no_file",
+    "copy",
+    "file_name",
     "wait",
     "wait_title",
     "pause",
@@ -39,7 +45,7 @@ _OPTIONS = {
     **{"times": ("keys",), "optional": ("click", "menu", "wait", "wait_title")},
     **dict.fromkeys(_CLICK_OPTIONS, ("click",)),
 }
-_WAITS = ("dialog", "closed", "field", *Place)
+_WAITS = ("dialog", "closed", "gone", "field", *Place)
 _LONGEST_PAUSE_SECONDS = 10
 _INTERPRETER = re.compile(
     r"(ba|da|z|k|c|tc|fi|a)?sh|su|cmd|powershell|pwsh|python[\d.]*|py|perl|ruby|node|php|osascript"
@@ -124,9 +130,9 @@ class StepReader:
             values = tuple(re.split(r"\s+>\s+", value))
         for each in values:
             used = set(slots_in(each, self._names))
-            if used & self._free and action in ("keys", "command"):
+            if used & self._free and action in ("keys", "copy", "command"):
                 raise HarkenError(f"'{action}' cannot hold free text. Use 'text', or a list.")
-            if action == "keys":
+            if action in ("keys", "copy"):
                 Chord.parse(fill(each, dict.fromkeys(used, "1")))
             elif action == "end_block" and not used and each not in BLOCKS:
                 raise HarkenError(f"'end_block' cannot be '{each}'. Use {', '.join(BLOCKS)}.")

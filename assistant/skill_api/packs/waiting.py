@@ -22,7 +22,7 @@ def wait_for(guard: Guard, step: Step, what: str, first: Window | None, any_app:
 
     Unless `any_app` is set, the window of another program that comes up meanwhile does not count.
     """
-    usual = _CLOSING_SECONDS if what == "closed" else _WAIT_SECONDS
+    usual = _CLOSING_SECONDS if what in ("closed", "gone") else _WAIT_SECONDS
     seconds = _OPTIONAL_SECONDS if step.is_optional else usual
     guard.allow_time(seconds)
 
@@ -42,6 +42,12 @@ def wait_for(guard: Guard, step: Step, what: str, first: Window | None, any_app:
         _window(guard, lambda w: is_own(w) and w.id not in old, seconds, "No dialog opened")
     elif what == "closed":
         _window(guard, lambda w: bool(first and w.id == first.id), seconds, "A dialog is open")
+    elif what == "gone":
+        windows = guard.desktop.windows
+        if not wait_until(lambda: first and first.id not in {w.id for w in windows.all()}, seconds):
+            raise DidNotCome("The window is still open. It may be asking something.")
+        guard.target.allow_move(may_lag=False)
+        guard.is_unchecked = False
     else:
         _place(guard, what, seconds)
 
