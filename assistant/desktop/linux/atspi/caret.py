@@ -6,7 +6,7 @@ from assistant.desktop.drivers import Box
 from assistant.desktop.linux.atspi.tree import ATSPI, Node, Tree
 from assistant.desktop.linux.bus import Refused
 
-_MAX_NESTING = 12
+_MAX_NESTING, _OBJECT = 12, "\ufffc"
 _TALLEST_CONTROL_PIXELS = 200  # Anything taller is a page or a list, which no caption could avoid.
 
 
@@ -34,9 +34,9 @@ def _holder_of_cursor(tree: Tree, node: Node) -> tuple[Node, int]:
     """In a page's rich text, the cursor is in a paragraph inside the focused object."""
     caret = int(tree.property(node, "Text", "CaretOffset"))
     for _ in range(_MAX_NESTING):
-        index = tree.each([node], "Hypertext.GetLinkIndex", "i", max(0, caret))[0]
-        if index is None or index < 0:
+        if caret < 0 or tree.each([node], "Text.GetText", "ii", caret, caret + 1) != [_OBJECT]:
             break
+        index = tree.call(node, "Hypertext.GetLinkIndex", "i", caret)
         link = tree.call(node, "Hypertext.GetLink", "i", index)
         inner: Node = tree.call((link[0] or node[0], link[1]), "Hyperlink.GetObject", "i", 0)
         if (offset := tree.properties([inner], "Text", "CaretOffset")[0]) is None or offset < 0:
