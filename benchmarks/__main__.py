@@ -34,6 +34,7 @@ def main() -> int:
         wording,
     )
     from benchmarks.data import Data
+    from benchmarks.switchers.suite import switchers
     from benchmarks.whole_tasks.suite import VOICES, tasks
 
     suites: dict[str, Callable[[Data], None]] = {
@@ -49,6 +50,7 @@ def main() -> int:
         "built-in": listening.built_in,
         "short-commands": short_commands.commands,
         "short-phrases": short_commands.dictated,
+        "switchers": switchers,
         "dictation": dictation.accuracy,
         "dictation-noise": dictation.noise,
         "dictation-speed": dictation.speed,

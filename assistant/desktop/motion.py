@@ -38,7 +38,7 @@ class Motion:
         self, desktop: Desktop, manner: Manner, direction: tuple[int, int], focus: Focus
     ) -> None:
         self._desktop, self._direction, self._focus = desktop, direction, focus
-        self.manner, self._speed = manner, manner.usual
+        self.manner, self.speed = manner, manner.usual
         self._deadline = time.monotonic() + manner.longest
         self._stopped = threading.Event()
 
@@ -56,16 +56,16 @@ class Motion:
 
     def change_speed(self, faster: bool) -> bool:
         """Tell whether it changed, or was at its limit."""
-        before, wanted = self._speed, self._speed * _SPEED_RATIO ** (1 if faster else -1)
-        self._speed = min(self.manner.fastest, max(self.manner.slowest, wanted))
+        before, wanted = self.speed, self.speed * _SPEED_RATIO ** (1 if faster else -1)
+        self.speed = min(self.manner.fastest, max(self.manner.slowest, wanted))
         self._deadline = time.monotonic() + self.manner.longest
-        return self._speed != before
+        return self.speed != before
 
     def _run(self, on_end: Callable[[str], None]) -> None:
         owed, looked_at, cause = 0.0, time.monotonic(), ""
         try:
             while not (cause or self._stopped.wait(_STEP_SECONDS)):
-                owed += self._speed * _STEP_SECONDS
+                owed += self.speed * _STEP_SECONDS
                 if owed >= 1 and time.monotonic() > looked_at + _LOOK_SECONDS:
                     cause, looked_at = self._reason_to_end(), time.monotonic()
                 if owed >= 1 and self.is_running and not cause:

@@ -51,6 +51,7 @@ def _start(turn: CoreTurn, manner: Manner, direction: str) -> None:
 
 def stop_motion(turn: CoreTurn) -> None:
     turn.ongoing.stop_moving()
+    turn.show("Stopped.")
 
 
 def already_stopped(turn: CoreTurn) -> None:
