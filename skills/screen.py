@@ -43,5 +43,10 @@ def take_screenshot(turn: Turn) -> None:
 def show_desktop(turn: Turn) -> None:
     windows, before = turn.desktop.windows, turn.window
     windows.show_desktop()
-    if before:
-        turn.on_undo(lambda: (windows.show_desktop(False), windows.focus(before)))
+
+    def undo() -> None:
+        windows.show_desktop(False)
+        if before:
+            windows.focus(before)
+
+    turn.on_undo(undo)

@@ -43,6 +43,9 @@ _SPELLING = "%import spoken.letter\nstart: letter+ -> answer"
 
 @editing.on("edit_target", safe=(*_HARMLESS, "copy"))
 async def edit(turn: Turn, verb: str, **target: str | int) -> None:
+    if verb == "read" and not _unit(target) and turn.focus.place in (Place.CONTROL, Place.TERMINAL):
+        await _read_outside_field(turn, is_whole="whole" in target)
+        return
     field, unit = _field(turn), _unit(target)
     if not field.knows_cursor and await _edit_by_keys(turn, field, verb, target):
         return
@@ -53,6 +56,15 @@ async def edit(turn: Turn, verb: str, **target: str | int) -> None:
             return
         field = _field_again(turn, text)
     await _apply(turn, field, verb, span, unit or "character" * ("whole" in target))
+
+
+async def _read_outside_field(turn: Turn, is_whole: bool) -> None:
+    if is_whole or not turn.window:
+        await turn.run(Command("read_page"))
+    elif selected := turn.desktop.controls.page_text(turn.window, only_selected=True).text:
+        await turn.read_aloud(selected)
+    else:
+        raise HarkenError("Nothing is selected. Say 'read the page' for all of it.")
 
 
 @editing.on("make_style")

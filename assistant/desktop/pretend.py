@@ -99,7 +99,7 @@ class _PretendDriver(Keyboard, Pointer, Windows, Programs, Volume, Overlay, Medi
     def click(self, button: Button = "left", times: int = 1) -> None:
         self._note(f"click {button}" + (f" x{times}" if times > 1 else ""))
 
-    def hold(self, button: str = "left", down: bool = True) -> None:  # type: ignore[override]
+    def hold(self, button: str = "left", down: bool = True) -> None:
         """It serves for keys too."""
         self._note(f"{'hold' if down else 'release'} {button}")
 

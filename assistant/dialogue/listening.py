@@ -16,8 +16,8 @@ def listening_skills() -> list[CoreSkill]:
     skill.name = "listening"
     for handler in (microphone_off, microphone_on, limit_mode):
         skill.on(handler.__name__, remembered=False, when_locked=True)(handler)
-    for handler in (last_heard, recognition_history):
-        skill.on(handler.__name__, remembered=False, safe=True)(handler)
+    for recall in (last_heard, recognition_history):
+        skill.on(recall.__name__, remembered=False, safe=True)(recall)
     while_off = ModalSkill("while_microphone_off", lambda now: now.is_microphone_off)
     while_off.on("microphone_on", remembered=False, when_locked=True)(microphone_on)
     return [skill, while_off]

@@ -83,7 +83,7 @@ class Listening:
     def own_result(self) -> Result | None:
         """What Harken made, with no judge, of the result that is being given out."""
         given = self.listener.queue.given
-        return given and given.own_result
+        return given.own_result if given else None
 
     @property
     def idle(self) -> bool:

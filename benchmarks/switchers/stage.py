@@ -1,4 +1,4 @@
-"""Tries one phrase at a time on a pretend desktop, and tells how its effect differs from its case."""
+"""Tries each phrase on a pretend desktop, and tells how its effect differs from its case."""
 
 import re
 import tomllib
@@ -86,7 +86,8 @@ class Stage:
             for key, wanted in case.expected.items()
             if not _fits(key, wanted, seen[key])
         ]
-        if case.expected.get("text", "").translate(_UNMARKED) in TEXT != self._window.text:
+        only_moves = "text" in case.expected and case.expected["text"].translate(_UNMARKED) in TEXT
+        if only_moves and self._window.text != TEXT:
             faults.append(f"the text was changed to {self._window.text!r}")
         return faults + [f"it failed: {e.replies}" for e in done if e.outcome is Outcome.FAILED]
 

@@ -32,7 +32,12 @@ def switchers(data: Data) -> None:
         for voice in ("", *_VOICES):
             found = [stage.faults(c, _spoken(c.words, voice) if voice else None) for c in cases]
             is_right = [not faults for faults in found]
-            row(f"Spoken by Flite's {voice}" if voice else "Typed", len(cases), sum(is_right), percent(is_right))
+            row(
+                f"Spoken by Flite's {voice}" if voice else "Typed",
+                len(cases),
+                sum(is_right),
+                percent(is_right),
+            )
             misses += [
                 f"{voice or 'typed'}: {case.words}: {faults[0]}"
                 for case, faults in zip(cases, found, strict=True)

@@ -44,7 +44,9 @@ class SampleWindow(Controls):
         self.has_open_menu, self.copied = False, ""
         self._undone: list[str] = []
         self._earlier: list[str] = []
-        self._controls = {control.name: control for control in _CONTROLS}
+        self._controls = {
+            control.name: replace(control, handle=control.name) for control in _CONTROLS
+        }
         self._slider, self._focused = 50.0, ""
 
     @property
@@ -122,7 +124,9 @@ class SampleWindow(Controls):
     def focus(self, window: Window) -> Focus:
         if self.has_open_menu:
             return Focus(window, Place.MENU)
-        return Focus(window, Place.CONTROL if self._focused else Place.PROSE, "", self._focused or 1)
+        return Focus(
+            window, Place.CONTROL if self._focused else Place.PROSE, "", self._focused or 1
+        )
 
     def focused_text(self, window: Window) -> FieldText:
         return FieldText(self.text, *self._buffer.selection)

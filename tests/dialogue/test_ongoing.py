@@ -98,6 +98,8 @@ def test_asleep_only_the_steering_needs_no_name(chat):
     assert chat.hear("select all", 1.5, "stop reading", 1.5, "select all") == ["stop_reading"]
     chat.say("tell the story")
     assert chat.hear("computer, select all") == ["shortcut"]
+    chat.say("tell the story")
+    assert chat.hear("computer", 1.5, "select all") == ["wake", "shortcut"]
 
 
 def heard_over_reading(chat, monkeypatch, text, end):

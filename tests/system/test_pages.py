@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from applications import xdotool
-from helpers import until
+from helpers import Chat, until
 
 from assistant.desktop.linux.x11.display import open_display
 from assistant.speaker.profiles.events import SettingsInUse
@@ -64,8 +64,7 @@ def test_a_page_is_read_in_order_without_its_fields(work, browser):
     assert text.count("harbour") == 1
     assert not [word for word in ("About", "Nobody", "hunter2", "secret") if word in text]
     order(work, "select")
-    page_text = work.desktop.controls.page_text
-    until(lambda: page_text(work.focus().window, only_selected=True).text == SENTENCE, 10)
+    until(lambda: work.say("read that") and work.chat.reading == SENTENCE, 10)
     if browser == "firefox":
         scroll_hold_and_caption(work)
 
@@ -88,6 +87,12 @@ def scroll_hold_and_caption(work):
     work.say("dictate high water")
     assert "keyup Shift" in log
     until(lambda: work.desktop.controls.focused_text(window).text == "high water")
+
+    work.say("press and hold control")
+    until(lambda: "keydown Control" in log)
+    Chat(dry_run=False).engine.close()  # as if the first had been killed
+    until(lambda: "keyup Control" in log)
+    work.say("cancel")
 
     caption = CaptionView(work.desktop)
     try:

@@ -52,7 +52,7 @@ class EchoGuard:
             np.quantile(self._recent, 0.2, axis=0) if len(self._recent) else np.zeros(N_BANDS)
         )
         self._played: int | None = None
-        self._delay, self._gain = _MAX_DELAY_FRAMES, np.zeros(N_BANDS)
+        self._delay, self._gain = _MAX_DELAY_FRAMES, np.zeros(N_BANDS, np.float32)
         self._reused_fit = self._last_fit if reuse_fit else None
         self.interrupted = False
 

@@ -32,6 +32,7 @@ _SKIPPED = {
 _OWN_PANES = ("about:3pane", "about:message", "about:blank", "chrome:")
 
 _Piece: TypeAlias = str | Node  # text, or an object that is still to be read
+_Call: TypeAlias = tuple[str, str, tuple[int]]  # an object, and an index to ask it about
 _asked_before: set[str] = set()  # the bus names of applications
 
 
@@ -151,7 +152,8 @@ class _Reader:
             and not states & State.MANAGES_DESCENDANTS
         ]
         counts = tree.properties(parents, "Accessible", "ChildCount")
-        children, links = [], []
+        children: list[_Call] = []
+        links: list[_Call] = []
         for node, count in zip(parents, counts, strict=True):
             marks = texts[node].count(_OBJECT)
             # Chromium lists the runs of plain text among the children too.
@@ -171,7 +173,7 @@ class _Reader:
             inner[call[:2]].append(child)
         return inner
 
-    def _ask(self, calls: Sequence[tuple[str, str, tuple[int]]], method: str) -> list[Node | None]:
+    def _ask(self, calls: Sequence[_Call], method: str) -> list[Node | None]:
         """Calls beyond the limit of nodes get no answer."""
         answers: list[Node | None] = []
         for first in range(0, min(len(calls), _MAX_NODES), _BATCH):
