@@ -20,7 +20,12 @@ from assistant.skill_api.skill import COMMAND_MODE
 from assistant.support.errors import DesktopError, HarkenError
 from assistant.support.outcome import Outcome
 from assistant.text.addresses import as_address, with_domains
-from assistant.text.formatting import FORMATTER_NAMES, begins_with_formatter, written
+from assistant.text.formatting import (
+    FORMATTER_NAMES,
+    begins_with_formatter,
+    without_automatic_marks,
+    written,
+)
 from assistant.text.joining import Insertion, Surroundings, as_password, fit
 from assistant.text.transcript import TextKind, Transcript
 
@@ -90,6 +95,8 @@ def _write(execution: Execution, phrase: HeldPhrase, editor: Editor, was_held: b
     job, said = execution.job, phrase.dictated or Transcript(phrase.text)
     if execution.guard.inputs.held.phrases and not was_held:
         said = replace(said, boundary=None)  # It goes on from a phrase that is held.
+    if said.is_spoken and not job.services.settings.auto_punctuation:
+        said = without_automatic_marks(said)
     if not phrase.literally:
         said = with_formatters(said, job.catalogue.lexicon)
         said = _for_place(said, editor) if phrase.dictated and not editor.place.is_secret else said

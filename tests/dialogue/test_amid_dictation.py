@@ -1,11 +1,14 @@
 """Which utterances of the dictation mode are commands, and how a phrase suits its place."""
 
+import numpy as np
 import pytest
 from helpers import Chat, intents, write
 
-from assistant import Focus, Place
+from assistant import Focus, Place, Result
 from assistant.desktop import guard
+from assistant.language.grammar.free_text import read_free_text
 from assistant.support.messages.events import Holding
+from assistant.text.transcript import Transcript
 
 CELLS = """
 from assistant import DoesNotApply, Skill
@@ -154,6 +157,21 @@ def test_the_key_is_left_out_if_its_phrase_is_held(writer):
 )
 def test_a_phrase_is_written_for_its_place(writer, text, place, typed):
     assert writer.does(text, place) == [f"type {typed}"]
+
+
+def test_automatic_punctuation_can_be_switched_off(writer):
+    def speak(text):
+        conversation = writer.engine._conversation
+        said = Transcript(text, is_spoken=True)
+        commands = tuple(read_free_text(conversation.active_grammars(), said)[1])
+        result = Result(True, text, commands, end=1.0, heard=text)
+        conversation.hear(result, np.zeros(0, np.float32), writer.engine.now)
+        writer.engine.settle()
+        return writer.actions[-1]
+
+    assert speak("Well, we left.") == "type Well, we left."
+    writer.say("autopunctuation off")
+    assert speak("Well, we left comma late.") == "type  Well we left, late"
 
 
 def test_capitals_last_until_they_are_switched_off(writer):
