@@ -4,7 +4,7 @@ import re
 
 from assistant.language.grammar.quantities import read_integer
 from assistant.language.lexicon.numbers import SMALL, TENS
-from assistant.text.addresses import as_address
+from assistant.text.addresses import is_mail_address, is_web_address
 from assistant.text.formatting import written
 from assistant.text.transcript import Transcript
 
@@ -22,7 +22,6 @@ _ALPHABET = {
     papa quebec romeo sierra tango uniform victor whiskey yankee zulu
     """.split()
 }
-_MAIL_ADDRESS = re.compile(r"[\w.+'-]+@([\w-]+\.)+[^\W\d_]{2,}")
 
 
 def one_line(text: str) -> str:
@@ -65,19 +64,17 @@ def file_name(said: Transcript) -> str:
     return text.rstrip(" .,;:!?") or text
 
 
-def address(said: Transcript) -> str:
-    """A web or mail address, as in "example dot com slash pricing"."""
+def address(said: Transcript, *, joins_words: bool = True) -> str:
+    """A web or mail address, as in "example dot com slash pricing".
+
+    Unless it `joins_words`, plain words keep their spaces, so that a sentence makes no address.
+    """
     text = one_line(said.text)
     if said.is_spoken:  # A transcriber writes spelled letters as "B-B-C" or "B. B. C."
         text = re.sub(r"(?<![\w-])\w(-\w)+(?![\w-])", lambda m: m[0].replace("-", " "), text)
         text = re.sub(r",|\.(?= |$)", "", text.lower())
     parts = re.split(r"([./:@?=&#_-])", _with_signs(text, _ADDRESS_SIGNS))
-    return "".join(_run_together(part.split()) for part in parts)
-
-
-def is_web_address(text: str) -> bool:
-    site = re.split("[?#]", text)[0]
-    return bool(re.fullmatch(r"about:\w+", text) or (as_address(site) and "@" not in site))
+    return "".join(_run_together(part.split(), "" if joins_words else " ") for part in parts)
 
 
 def web_address(said: Transcript) -> str:
@@ -95,18 +92,18 @@ def mail_addresses(said: Transcript) -> str:
         name = re.split(r"(?i)@| at ", _with_signs(part, _FILE_SIGNS))[0]
         words = [w for w in words_of(name.replace(".", "")) if len(w) > 1]
         is_name = len([w for w in words if w not in _NUMBER_WORDS and w not in _ALPHABET]) <= 2
-        if not (is_name and _MAIL_ADDRESS.fullmatch(written_out := address(said.part(part)))):
+        if not (is_name and is_mail_address(written_out := address(said.part(part)))):
             return ""
         found.append(written_out)
     return ", ".join(found)
 
 
-def _run_together(words: list[str]) -> str:
+def _run_together(words: list[str], gap: str) -> str:
     """One word of the radio alphabet is a word, and several in a row are letters."""
     lowered = [word.lower() for word in words]
     if len(words) > 1 and all(word in _ALPHABET or len(word) == 1 for word in lowered):
         return "".join(_ALPHABET.get(word, word) for word in lowered)
-    return digits_of(lowered) or "".join(words)
+    return digits_of(lowered) or gap.join(words)
 
 
 def _with_signs(text: str, signs: dict[str, str]) -> str:

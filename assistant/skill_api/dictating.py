@@ -9,9 +9,10 @@ from assistant.desktop.guard import Stopped
 from assistant.desktop.held import HeldPhrase, HeldText, TextHeld
 from assistant.desktop.target import name_of
 from assistant.desktop.writing import NotTyped, cause_of
-from assistant.language.grammar.digits import in_digits, with_port_in_digits
+from assistant.language.grammar.digits import in_digits
 from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.names import address
 from assistant.language.wording.finding import with_names_by_sound
 from assistant.skill_api.edits import edit
 from assistant.skill_api.execution import Execution
@@ -19,7 +20,7 @@ from assistant.skill_api.jobs import JobAmended
 from assistant.skill_api.skill import COMMAND_MODE
 from assistant.support.errors import DesktopError, HarkenError
 from assistant.support.outcome import Outcome
-from assistant.text.addresses import as_address, with_domains
+from assistant.text.addresses import is_mail_address, is_web_address, with_domains
 from assistant.text.formatting import (
     FORMATTER_NAMES,
     begins_with_formatter,
@@ -113,19 +114,15 @@ def _write(execution: Execution, phrase: HeldPhrase, editor: Editor, was_held: b
         editor.remember(insertion.phrase, insertion.has_automatic_stop)
 
 
-def spoken_address(text: str, *, may_join_words: bool = True) -> str | None:
-    """The web or e-mail address that the whole text spells, if it does."""
-    return as_address(with_port_in_digits(text), may_join_words=may_join_words)
-
-
 def _for_place(said: Transcript, editor: Editor) -> Transcript:
     """An address or a number that fills a field is written exactly, with no capital or mark."""
     place, exact = editor.place, None
     if place in (Place.CELL, Place.NUMBER):
         exact = in_digits(said.text)
     if place in (Place.CELL, Place.LINE, Place.ADDRESS) and not begins_with_formatter(said.text):
-        exact = exact or spoken_address(said.text, may_join_words=False)
-    if exact and (said.is_spoken or exact != said.text.lower()):
+        spelled = address(said, joins_words=False)
+        exact = spelled if is_mail_address(spelled) or is_web_address(spelled) else exact
+    if exact:
         return Transcript(exact)
     return replace(said, text=with_domains(said.text)) if said.is_spoken else said
 

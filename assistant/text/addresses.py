@@ -1,34 +1,25 @@
-"""Writes spoken web and e-mail addresses, such as "sam at example dot com", as they are spelled."""
+"""Knows web and e-mail addresses by their form."""
 
 import re
 
-_SIGNS = {
-    **{"at sign": "@", "dot": ".", "forward slash": "/", "slash": "/", "colon": ":"},
-    **{"dash": "-", "hyphen": "-", "underscore": "_", "plus": "+"},
-}
-_SIGN = re.compile(rf"(?<![^\W_])({'|'.join(_SIGNS)})(?![^\W_])")
 _ENDINGS = "com|org|net|edu|gov|info|io|dev|app|co|uk|de|fr|nl|eu|ca|au|nz|ie"
 _HOST = r"[^\W_][\w-]*(?:\.[^\W_][\w-]*)*"
 _DOMAIN = rf"{_HOST}\.[a-z]{{2,}}"
-_MAIL = re.compile(rf"[\w.+-]+@{_DOMAIN}")
-_WEB = re.compile(rf"(https?://)?({_DOMAIN}|localhost|\d+(\.\d+){{3}})(:\d+)?(/\S*)?")
+_MAIL = re.compile(rf"[\w.+-]+@{_DOMAIN}", re.IGNORECASE)
+_WEB = re.compile(
+    rf"about:\w+|(https?://)?({_DOMAIN}|localhost|\d+(\.\d+){{3}})(:\d+)?(/\S*)?", re.IGNORECASE
+)
 _SPOKEN_DOMAIN = re.compile(rf"\b[\w-]+(?: dot [\w-]+)* dot (?:{_ENDINGS})\b", re.IGNORECASE)
 _LONGEST = 300  # characters
 
 
-def as_address(text: str, *, may_join_words: bool = True) -> str | None:
-    """The address that the whole text spells, or None if it is none.
+def is_mail_address(text: str) -> bool:
+    return len(text) <= _LONGEST and bool(_MAIL.fullmatch(text))
 
-    An address has no spaces, so "my shop dot com" is "myshop.com" if it `may_join_words`.
-    """
-    if len(text) > _LONGEST:
-        return None
-    words = re.sub(r"[,.!?]+(?= |$)", "", text.lower())
-    signed = re.sub(r" *([@./:_+-]) *", r"\1", _SIGN.sub(lambda sign: _SIGNS[sign[1]], words))
-    if "@" not in signed and "/" not in signed:
-        signed = "@".join(signed.rsplit(" at ", 1))
-    joined = signed.replace(" ", "") if may_join_words else signed
-    return joined if _MAIL.fullmatch(joined) or _WEB.fullmatch(joined) else None
+
+def is_web_address(text: str) -> bool:
+    site = re.split("[?#]", text)[0]
+    return len(site) <= _LONGEST and " " not in text and bool(_WEB.fullmatch(site))
 
 
 def with_domains(text: str) -> str:

@@ -145,6 +145,7 @@ def test_the_key_is_left_out_if_its_phrase_is_held(writer):
         ("example dot com slash pricing", Place.ADDRESS, "example.com/pricing"),
         ("localhost colon eight thousand", Place.ADDRESS, "localhost:8000"),
         ("dinner at eight", Place.LINE, "dinner at eight"),
+        ("meet Sam at example.com", Place.LINE, "meet Sam at example.com"),
         ("twelve point five", Place.CELL, "12.5"),
         ("four oh four", Place.NUMBER, "404"),
         ("twelve point five", Place.PROSE, "twelve point five"),

@@ -7,7 +7,7 @@ from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.wording.finding import find_words, other_spellings, with_names_by_sound
 from assistant.recognition.sound_alikes import with_opening
-from assistant.text.addresses import as_address, with_domains
+from assistant.text.addresses import with_domains
 from assistant.text.formatting import FORMATTER_NAMES, without_automatic_marks
 from assistant.text.joining import Surroundings, fit
 from assistant.text.transcript import PhraseBoundary, Transcript
@@ -92,21 +92,6 @@ def test_an_opening_is_mended_only_where_it_sounds_the_same(heard, opening, mend
 def test_an_entry_gets_no_full_stop():
     assert joined("", "Sam Jones", is_entry=True) == "Sam Jones"
     assert joined("", "Are you there", "?", is_entry=True) == "Are you there?"
-
-
-@pytest.mark.parametrize(
-    ("heard", "address"),
-    [
-        ("Sam at Example.com", "sam@example.com"),
-        ("Sam, at example dot com.", "sam@example.com"),
-        ("my shop dot co dot uk slash sign dash in", "myshop.co.uk/sign-in"),
-        ("example.com", "example.com"),
-        ("lunch at noon", None),
-        ("dot", None),
-    ],
-)
-def test_spoken_addresses(heard, address):
-    assert as_address(heard) == address
 
 
 def test_only_a_domain_is_joined_in_prose():
