@@ -2,7 +2,6 @@
 
 import os
 import struct
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -17,8 +16,9 @@ CLIENT_MESSAGE = 33
 SUBSTRUCTURE_NOTIFY, _SUBSTRUCTURE_REDIRECT = 1 << 19, 1 << 20
 _INPUT_ONLY, _ASYNC, _ALREADY_GRABBED = 2, 1, 1
 _MAX_PROPERTY_WORDS = 1 << 16
-# As it connects, xcffib goes through its extensions, to which each import of one adds.
-_EXTENSIONS_LOCK = threading.Lock()
+# All are imported before the first connection. As xcffib connects, it iterates over those that it
+# has, and fails if another thread imports one meanwhile.
+_MODULES = ("xproto", "randr", "screensaver", "shape", "xinput", "xkb", "xtest")
 
 
 class XDisplay:
@@ -31,8 +31,7 @@ class XDisplay:
         self._probe = 0
 
     def extension(self, name: str) -> Any:
-        with _EXTENSIONS_LOCK:
-            return self.connection(library(f"xcffib.{name}").key)
+        return self.connection(library(f"xcffib.{name}").key)
 
     def has_extension(self, name: str) -> bool:
         return bool(self.core.QueryExtension(len(name), name).reply().present)
@@ -124,11 +123,11 @@ class XDisplay:
 def open_display() -> Iterator[XDisplay]:
     """Each action connects anew, which is quick, so threads share nothing."""
     xcffib = library("xcffib")
-    library("xcffib.xproto")
+    for module in _MODULES:
+        library(f"xcffib.{module}")
     name = os.environ.get("DISPLAY", "")
     try:
-        with _EXTENSIONS_LOCK:
-            connection = xcffib.connect(name)
+        connection = xcffib.connect(name)
         try:
             display = XDisplay(connection)
             yield display
