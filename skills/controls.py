@@ -30,6 +30,8 @@ _VERBS = {
     **{action: f"{action.title()}-click" for action in ("double", "triple", "right", "middle")},
     **{"focus": "Focus on"},
 }
+# Where only the screen can tell of such a button, "click cancel" must not pass for two commands.
+_CANCEL = Control("Cancel", "text", (0, 0, 0, 0))
 _last_read: dict[str, object] = {}
 _numbered: list[Control] = []
 _commands: dict[str, bool] = {}  # Whether these ends of this window's labels are commands.
@@ -85,6 +87,8 @@ def list_labels(turn: Turn) -> None:
     is_new = now - float(str(_last_read.get("opened", 0))) < _LOADING_SECONDS
     if found and window and window.kind == "browser" and is_new:
         turn.later(_READ_AGAIN, _wake)
+    if window and not found and turn.desktop.camera.name != "none":
+        found = [_CANCEL]
     _fill_lists(turn, found, options)
 
 

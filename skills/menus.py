@@ -4,8 +4,12 @@ from assistant import Command, Control, DoesNotApply, HarkenError, Skill, Turn
 
 menus = Skill(grammar="menus.lark")
 
-# Among hundreds of names that the user cannot see, a short one is too easily heard by mistake.
-_SHORTEST_LETTERS = 8
+# These are commands too. Where menus cannot be read until they open, "click rename" must still
+# mean the item, and not a click at the pointer followed by that command.
+_USUAL_ITEMS = """
+    cut, copy, paste, undo, redo, delete, rename, select all, save as, reload, zoom in, zoom out,
+    new tab, close tab, new window, close window, new folder, create folder, move to trash
+""".split(",")
 _listed: list[object] = [None]
 
 
@@ -28,7 +32,7 @@ def list_items(turn: Turn) -> None:
         return
     _listed[0] = items, unread
     phrases = {phrase for item in items for phrase in _phrases(item)}
-    menus.fill("MENU_ITEM", sorted(p for p in phrases if len(p) >= _SHORTEST_LETTERS))
+    menus.fill("MENU_ITEM", sorted({*phrases, *map(str.strip, _USUAL_ITEMS if unread else ())}))
     menus.fill("MENU_ENTRY", sorted(phrases))
     menus.fill(
         "BAR_MENU", sorted({name.lower() for name in [*unread, *(i.path[0] for i in items)]})

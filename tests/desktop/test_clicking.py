@@ -62,7 +62,7 @@ ON_THE_PAGE = [
 TK = """import sys, tkinter
 root = tkinter.Tk()
 root.title("Plain")
-for label in ("Water plants", "Feed the cat", "Do not archive"):
+for label in ("Water plants", "Feed the cat", "Do not archive", "Cancel"):
     note = lambda label=label: print(label, file=open(sys.argv[1], "a"), flush=True)
     tkinter.Button(root, text=label, command=note).pack(padx=60, pady=10)
 root.mainloop()"""
@@ -183,8 +183,8 @@ def test_a_program_with_no_tree_is_read_from_the_screen(work, monkeypatch):
     until(lambda: not work.say("click feed the cat"))
     until(lambda: log.read_text() == "Feed the cat\n")
     assert work.say("click archive") == "Click Do not archive?"
-    work.say("no", "show numbers", "click one")
-    until(lambda: log.read_text() == "Feed the cat\nWater plants\n")
+    work.say("no", "show numbers", "click one", "click cancel")
+    until(lambda: log.read_text() == "Feed the cat\nWater plants\nCancel\n")
 
     monkeypatch.setenv("PATH", str(work.folder))
     assert not shutil.which("tesseract")

@@ -5,7 +5,7 @@ from helpers import Chat, until
 
 from assistant.desktop.linux.atspi.driver import AtspiControls
 from assistant.desktop.linux.gnome import extension_files
-from assistant.desktop.native_controls import NativeControls
+from assistant.desktop.native_controls import NativeCamera, NativeControls
 
 
 @pytest.mark.slow
@@ -28,6 +28,9 @@ def test_the_contract_of_an_adapter(x11_session, work, adapter):
     controls.select_text(window, 6, 11)
     desktop.keyboard.type("you")
     until(lambda: controls.focused_text(window).text == "héllo you")
+    if adapter is NativeControls:
+        picture = NativeCamera().capture()
+        assert picture.size == (1280, 800) and len(picture.rgb) == 3 * 1280 * 800
     controls.press(menu)
     controls.press(until(lambda: named("New"))[0])
     until(lambda: "Untitled 2" in desktop.windows.focused().title)
