@@ -211,8 +211,8 @@ class GuardedControls:
     def _focus(self, control: Control) -> None:
         if control.handle is not None and self._driver.give_focus(control):
             self._guard.inputs.note(may_move_focus=True)
-        # A click does no more than focus a field or select a file.
-        elif control.role == "field" or (control.role == "item" and control.handle is None):
+        # A click does no more than focus a field or select a file or a cell.
+        elif control.role == "field" or (control.role != "text" and control.handle is None):
             self._click(control)
         else:
             raise DesktopError(f"'{control.name}' does not take the focus.")

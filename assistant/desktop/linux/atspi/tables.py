@@ -9,7 +9,7 @@ from assistant.desktop.linux.atspi.tree import Node, Tree
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_CELLS = 80, 40, 1200
 _INSET_PIXELS, _SKIP_PIXELS = 4, 8
-_MAX_LETTERS = 200
+_BAND_ROWS, _MAX_LETTERS = 6, 200
 _ADDRESS = re.compile(r"([A-Z]+)(\d+)")
 
 
@@ -33,12 +33,21 @@ def sheet_cells(tree: Tree, sheet: Node, in_window: bool) -> list[Control]:
         for (y, _, down), digit in zip(rows, digits, strict=True)
         for (x, _, across), letter in zip(columns, letters, strict=True)
     ][:_MAX_CELLS]
-    nodes = tree.at_points(sheet, [point for point, _, _ in places], in_window)
-    cells = {node: place for node, place in zip(nodes, places, strict=True) if node}
-    texts = tree.each(list(cells), "Text.GetText", "ii", 0, -1)
+    texts: dict[int, tuple[Node, str]] = {}
+    band = max(1, _BAND_ROWS * len(columns))
+    for first in range(0, len(places), band):
+        nodes = tree.at_points(sheet, [point for point, _, _ in places[first:][:band]], in_window)
+        cells = {node: at for at, node in reversed([*enumerate(nodes, first)]) if node}
+        read = tree.each(list(cells), "Text.GetText", "ii", 0, -1)
+        texts |= {
+            at: (node, text or "") for (node, at), text in zip(cells.items(), read, strict=True)
+        }
+        if not any(read):  # Each cell costs Calc an object, and the rest are likely to be empty.
+            break
     return [
-        Control((text or "")[:_MAX_LETTERS], "cell", box, node, alias=address, needs_pointer=True)
-        for (node, (_, box, address)), text in zip(cells.items(), texts, strict=True)
+        Control(text[:_MAX_LETTERS], "cell", box, node, alias=address, needs_pointer=True)
+        for at, (_, box, address) in enumerate(places)
+        for node, text in [texts.get(at, (None, ""))]
     ]
 
 
