@@ -32,8 +32,14 @@ _LONGEST_SHORTCUT = 3  # So few characters with no space, such as "gi", may be a
 _STARTING_SECONDS, _CLOSING_SECONDS, _SWITCHING_SECONDS = 15.0, 2.0, 0.5
 
 
-def guarded(guard: Guard) -> Desktop:
-    desktop = guard.desktop
+class GuardedDesktop(Desktop):
+    """It tells a type checker that a skill's controls can do more than a driver's."""
+
+    controls: GuardedControls  # type: ignore[assignment]
+
+
+def guarded(guard: Guard) -> GuardedDesktop:
+    desktop = cast(GuardedDesktop, guard.desktop)
     return replace(
         desktop,
         keyboard=cast(Keyboard, _GuardedKeyboard(desktop.keyboard, guard)),
