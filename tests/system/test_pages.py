@@ -86,7 +86,7 @@ def scroll_hold_and_caption(work):
     work.wait_for("prose")
     work.say("dictate high water")
     assert "keyup Shift" in log
-    until(lambda: work.desktop.controls.focused_text(window).text == "high water")
+    until(lambda: (now := work.desktop.controls.focused_text(window)) and now.text == "high water")
 
     work.say("press and hold control")
     until(lambda: "keydown Control" in log)
