@@ -17,6 +17,7 @@ saving = Skill(
 _COMPLETION_SECONDS = 0.4  # A file dialog ignores Enter while it looks for matching names.
 _SAVING_SECONDS = 10.0
 _QUESTION_SECONDS = 0.5  # A question about the format comes after the file dialog has closed.
+_FORMAT_QUESTION = "Confirm File Format"  # LibreOffice's
 _SITES = {
     "google": "https://www.google.com/search?q=%s",
     "bing": "https://www.bing.com/search?q=%s",
@@ -75,6 +76,8 @@ def save_as(turn: Turn, text: str) -> None:
 
     turn.wait_for(lambda: not has_focus(dialog), failure, _SAVING_SECONDS)
     time.sleep(_QUESTION_SECONDS)
+    if (question := turn.desktop.windows.focused()) and question.title == _FORMAT_QUESTION:
+        raise HarkenError(f"{name} is not saved yet. Say 'keep format' or 'use ODF format'.")
     turn.wait_for(lambda: has_focus(document), failure)
     turn.show(f"Saved as {name}.")
 

@@ -143,6 +143,12 @@ class Workplace:
     def say(self, *texts):
         return self.chat.say(*texts)
 
+    def do(self, *texts):
+        """Say each, and fail at the first that is not carried out."""
+        for text in texts:
+            reply = self.say(text)
+            assert self.outcome in ("done", "sent"), f"{text}: {reply}"
+
     def focus(self):
         return look(self.desktop, self.desktop.windows.focused())
 

@@ -15,7 +15,9 @@ from assistant.support.errors import DesktopError, DoesNotApply, NoAnswer
 _PAUSE_SECONDS = 0.1
 
 
-def click(guard: Guard, name: str, role: str, action: str, seconds: float) -> None:
+def click(
+    guard: Guard, name: str, role: str, action: str, seconds: float, takes_first: bool = False
+) -> None:
     controls = GuardedControls(guard)
 
     def named() -> Control:
@@ -34,7 +36,7 @@ def click(guard: Guard, name: str, role: str, action: str, seconds: float) -> No
             raise DoesNotApply(absent)
         # A dialog's button often has the label of a menu, a column or a heading.
         found = [control for control in found if control.role == "button"] or found
-        if len(found) > 1:
+        if len(found) > 1 and not takes_first:
             raise DesktopError(f"{len(found)} controls are named '{name}'. Say 'show numbers'.")
         return found[0]
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+from assistant.desktop import clicking
 from assistant.desktop.drivers import MAX_PRESSES
 from assistant.desktop.keys import Chord
 from assistant.desktop.shells import shell_in
@@ -20,7 +21,8 @@ from assistant.skill_api.turn import Turn
 from assistant.support.errors import DoesNotApply, HarkenError
 from assistant.text.transcript import Transcript
 
-_LOOKING = ("click", "menu", "wait", "wait_title", "pause")  # A pretend window has no inside.
+# A pretend window has no inside.
+_LOOKING = ("click", "select_first", "menu", "wait", "wait_title", "pause")
 
 
 class Performance(Turn):
@@ -149,6 +151,8 @@ class Performance(Turn):
                 raise HarkenError(value)
             case "dictate" if value:
                 self.dictate(value)
+            case "select_first":
+                clicking.click(self._execution.guard, value, "item", "select", 2.0, True)
             case "click":
                 self.click(value, **step.options)  # type: ignore[arg-type]
             case "invoke":

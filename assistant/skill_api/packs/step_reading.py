@@ -31,6 +31,7 @@ _STEPS = (
     "end_block",
     "fail",
     "dismiss",
+    "select_first",
     "wait_file",
     "wait_no_file",
     "copy",
