@@ -37,6 +37,7 @@ class TextKind(StrEnum):
 
     DICTATION = "dictation"  # words to be written, which are never lost or taken for a command
     TOPIC = "topic"  # words about one of the active commands
+    CODE = "code"  # the rest of a statement or a command line, which its first word announces
     ON_SCREEN = "on screen"  # a few words that the window shows
 
 

@@ -39,6 +39,7 @@ SESSIONS = {
     """,
     "code:main.py - Visual Studio Code": """
         define function greet taking name => type def greet(name):; press escape; press enter
+        for number in numbers => type for number in numbers:
         set total to zero => type total = 0
         set a timer for five minutes =>
         return plus plus =>

@@ -153,7 +153,10 @@ def _outweighs(match: Match, with_free_text: Command, known: Knowledge) -> bool:
     # "Delete the" and "bold thanks" name a word, though loose wording would drop it as a filler.
     said = split_words(_free_text(with_free_text))
     drops_only_word = len(said) == 1 and said[0].rstrip("s") not in match.text
-    return match.is_unambiguous and not (is_own or is_dictated or drops_only_word)
+    # "For number in numbers" is a loop, however well the rest would do for another command.
+    is_code = known.text_kind(with_free_text) is TextKind.CODE
+    is_code &= match.text.split()[:1] != with_free_text.text.split()[:1]
+    return match.is_unambiguous and not (is_own or is_dictated or drops_only_word or is_code)
 
 
 def _accepted(result: Result, commands: Sequence[Command], confidence: float) -> Result:

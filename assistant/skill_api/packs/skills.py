@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus
@@ -17,8 +18,10 @@ from assistant.skill_api.skill import LoadedSkill, Skill
 from assistant.skill_api.turn import Turn
 from assistant.support.errors import HarkenError
 from assistant.support.textfiles import read_text
+from assistant.text.transcript import TextKind
 
 _Sentence = tuple[Binding, Pattern]
+_CODE = ("python", "python_part", "shell")
 _SPELLED = ("letter", "key", "digit", "digit_key", "named_key")
 
 
@@ -69,11 +72,13 @@ def pack_skills(pack: Pack, path: Path, phrase_grammar: Path) -> list[PackSkill]
     return sorted(skills, key=lambda skill: skill.context.narrowness, reverse=True)
 
 
-def _options(binding: Binding) -> dict[str, bool]:
+def _options(binding: Binding) -> dict[str, Any]:
     """Spelled characters may be a password, unless the command is for one kind of place."""
     spells = any(slot.source in _SPELLED for each in binding.patterns for slot in each.slots)
     types = spells and not binding.context.places
-    return {"safe": binding.safe, "repeats": binding.repeats, "types": types}
+    is_code = binding.has_free_text and any(step.action in _CODE for step in binding.steps)
+    text_is = TextKind.CODE if is_code else None
+    return {"safe": binding.safe, "repeats": binding.repeats, "types": types, "text_is": text_is}
 
 
 def _register(skill: Skill, bindings: Sequence[Binding], pack: Pack) -> dict[Binding, str]:
@@ -82,10 +87,7 @@ def _register(skill: Skill, bindings: Sequence[Binding], pack: Pack) -> dict[Bin
     for binding in dict.fromkeys(bindings):
         names = (binding.name + f"_{n}" * (n > 1) for n in count(1))
         intent = next(name for name in names if name == BINDING or name not in skill._handlers)
-        intents[binding], options = intent, _options(binding)
-        register = skill.on(
-            intent, safe=options["safe"], repeats=options["repeats"], types=options["types"]
-        )
+        intents[binding], register = intent, skill.on(intent, **_options(binding))
         register(_by_phrase(pack) if intent == BINDING else _by_name(binding))
     return intents
 
