@@ -73,8 +73,14 @@ def address(said: Transcript, *, joins_words: bool = True) -> str:
     if said.is_spoken:  # A transcriber writes spelled letters as "B-B-C" or "B. B. C."
         text = re.sub(r"(?<![\w-])\w(-\w)+(?![\w-])", lambda m: m[0].replace("-", " "), text)
         text = re.sub(r",|\.(?= |$)", "", text.lower())
-    parts = re.split(r"([./:@?=&#_-])", _with_signs(text, _ADDRESS_SIGNS))
-    return "".join(_run_together(part.split(), "" if joins_words else " ") for part in parts)
+    parts = _sign_names(_ADDRESS_SIGNS).split(text)
+    parts[1::2] = [_ADDRESS_SIGNS[name.lower()] for name in parts[1::2]]
+    for at in range(0, len(parts), 2):
+        words, after = parts[at].split(), parts[at + 1 : at + 3]
+        is_site = len(words) == 1 and after[:1] == ["."] and not _is_number(after[1])
+        # "One dot com" has no digit.
+        parts[at] = words[0] if is_site else _run_together(words, "" if joins_words else " ")
+    return "".join(parts)
 
 
 def web_address(said: Transcript) -> str:
@@ -98,6 +104,10 @@ def mail_addresses(said: Transcript) -> str:
     return ", ".join(found)
 
 
+def _is_number(text: str) -> bool:
+    return text[:1].isdigit() or bool(digits_of(text.lower().split()))
+
+
 def _run_together(words: list[str], gap: str) -> str:
     """One word of the radio alphabet is a word, and several in a row are letters."""
     lowered = [word.lower() for word in words]
@@ -107,6 +117,9 @@ def _run_together(words: list[str], gap: str) -> str:
 
 
 def _with_signs(text: str, signs: dict[str, str]) -> str:
+    return _sign_names(signs).sub(lambda found: signs[found[1].lower()], text)
+
+
+def _sign_names(signs: dict[str, str]) -> re.Pattern[str]:
     names = "|".join(sorted(signs, key=len, reverse=True))
-    spoken = rf"[ ,]*(?<![^\s,])({names})(?![^\s,])[ ,]*"
-    return re.sub(spoken, lambda found: signs[found[1].lower()], text, flags=re.IGNORECASE)
+    return re.compile(rf"[ ,]*(?<![^\s,])({names})(?![^\s,])[ ,]*", re.IGNORECASE | re.ASCII)

@@ -16,6 +16,8 @@ SESSIONS = {
         go to example dot com => press ctrl+l; type example.com; press delete; press enter
         open www.Example.org/A?b=1 => type www.Example.org/A?b=1; press delete; press enter
         visit b b c dot co dot uk slash news => type bbc.co.uk/news
+        go to example.com/two => type example.com/two
+        go to one dot com slash twenty three => type one.com/23
         go to alpha bravo dot org => type ab.org
         go to local host colon eighty eighty => type localhost:8080
         go to one two seven dot zero dot zero dot one colon eight thousand => type 127.0.0.1:8000
