@@ -61,7 +61,9 @@ def camel_case(text: str) -> str:
 def file_name(said: Transcript) -> str:
     """As in "report dot pdf". Its spaces and capitals stay, and it ends in no full stop."""
     text = one_line(written(said.part(_with_signs(said.text, _FILE_SIGNS))))
-    return text.rstrip(" .,;:!?") or text
+    text = text.rstrip(" .,;:!?") or text
+    text = re.sub(r"\.\w([ -]\w)+$", lambda found: re.sub("[ -]", "", found[0]).lower(), text)
+    return re.sub(r"(?<=\w)\.pie?$", ".py", text, flags=re.IGNORECASE)  # as it is pronounced
 
 
 def address(said: Transcript, *, joins_words: bool = True) -> str:

@@ -15,6 +15,9 @@ pytestmark = pytest.mark.slow
 PAGE = """<!doctype html><title>Page {path} here</title>
 <form action="/sent"><input name="who" autofocus>
 <textarea name="text"></textarea><button>Submit</button></form><p>plum</p><p>plum</p>"""
+GREEDY = """<!doctype html><title>Page greedy here</title><form action="/sent">
+<input type="email" autofocus></form>
+<script>onkeydown = event => { if (event.ctrlKey) event.preventDefault() }</script>"""
 
 
 @pytest.fixture
@@ -24,7 +27,8 @@ def server():
             self.send_response(200)
             self.send_header("Content-Type", "text/html")
             self.end_headers()
-            self.wfile.write(PAGE.format(path=self.path).encode())
+            page = GREEDY if self.path == "/greedy" else PAGE.format(path=self.path)
+            self.wfile.write(page.encode())
 
         def log_message(self, *_):
             pass
@@ -69,6 +73,12 @@ def test_a_browser(work, server, browser):
     until(lambda: "Page /maps" not in work.desktop.windows.focused().title)
     say(work, "address bar", "copy that")
     until(lambda: "q=plum.example" in work.desktop.clipboard.read(), 10)
+    say(work, f"go to {site} slash greedy")  # It keeps the address bar's shortcut for itself.
+    until(lambda: (focus := work.focus()).place == "address" and "greedy" in focus.url)
+    assert "did not go to the address bar" in work.say("go to example dot com")
+    assert work.desktop.controls.focused_text(work.desktop.windows.focused()).text == ""
+    say(work, f"open {site} slash maps in a new tab")
+    arrives_at("/maps")
     say(work, "show the download list")
     work.sees("Library" if browser == "firefox" else "Download", 20)
 

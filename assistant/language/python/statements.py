@@ -15,6 +15,7 @@ from assistant.text.transcript import Transcript
 _CONDITIONS = ("if", "elif", "while", "assert")
 _HEADERS = ("if", "elif", "else", "while", "for", "try", "except", "finally", "with")
 _KEYWORDS = (*_HEADERS, "return", "yield", "raise", "assert", "del", "global", "nonlocal")
+_SENTENCE_OPENERS = ("if", "elif", "while", "with", "return", "raise")
 _ASSIGNMENTS = (EQUALS, "=", "+=", "-=", "*=", "/=")
 _BEFORE_PARAMETERS = re.compile(
     r"(?:[ ,.]+(?:taking|(?:that|which) takes|takes|with)\b|\(|[ ,]+open paren\w*)"
@@ -70,6 +71,13 @@ def is_python(line: str) -> bool:
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return False
     return True
+
+
+def is_mere_talk(line: str, known: KnownNames) -> bool:
+    """Whether it is like "if you like": a keyword, and then only words that name nothing."""
+    keyword, *words = re.findall(r"\w+|\S", line.removesuffix(":")) or [""]
+    is_new = all(word.isidentifier() and not known.any(word) for word in words)
+    return known.has_source and keyword in _SENTENCE_OPENERS and bool(words) and is_new
 
 
 def _with_keyword(keyword: str, tokens: list[Token], known: KnownNames) -> str:

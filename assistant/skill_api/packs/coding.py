@@ -6,7 +6,7 @@ and completion cannot change it. Anywhere else it is typed, and the editor inden
 
 from assistant.language.python import layout
 from assistant.language.python.known import KnownNames
-from assistant.language.python.statements import fragment, is_python, statement
+from assistant.language.python.statements import fragment, is_mere_talk, is_python, statement
 from assistant.skill_api.field import Field
 from assistant.skill_api.turn import Turn
 from assistant.support.errors import DoesNotApply
@@ -20,7 +20,11 @@ _TAB_SECONDS = 1.5
 
 def write_statement(turn: Turn, said: Transcript) -> None:
     field = turn.field()
-    line = statement(said, _known_names(field))
+    line = statement(said, known := _known_names(field))
+    if field.is_readable and field.read().before.count('"""') % 2:
+        raise DoesNotApply("The cursor is in a docstring, so I wrote no code. Say 'dictate'.")
+    if said.is_spoken and is_mere_talk(line, known):
+        raise DoesNotApply(f"'{line}' names nothing in this file, so I left it out.")
     if not is_python(line):
         raise DoesNotApply(f"'{line}' is not Python, so I left it out. Say it in other words.")
     if not field.is_readable:

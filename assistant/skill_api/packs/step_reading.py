@@ -46,7 +46,7 @@ _OPTIONS = {
     **{"times": ("keys",), "optional": ("click", "menu", "wait", "wait_title")},
     **dict.fromkeys(_CLICK_OPTIONS, ("click",)),
 }
-_WAITS = ("dialog", "closed", "gone", "field", *Place)
+_WAITS = ("dialog", "closed", "gone", "field", "address_bar", *Place)
 _LONGEST_PAUSE_SECONDS = 10
 _INTERPRETER = re.compile(
     r"(ba|da|z|k|c|tc|fi|a)?sh|su|cmd|powershell|pwsh|python[\d.]*|py|perl|ruby|node|php|osascript"

@@ -1,15 +1,17 @@
 """The steps that wait for a window or a place. The next keys go to the one that came."""
 
+import time
 from collections.abc import Callable
 
 from assistant.desktop.drivers import Window
-from assistant.desktop.focus import Place
+from assistant.desktop.focus import Focus, Place
 from assistant.desktop.guard import Guard, Stopped
 from assistant.skill_api.packs.model import Step
 from assistant.support.errors import HarkenError
 from assistant.support.waiting import wait_until
 
 _WAIT_SECONDS, _OPTIONAL_SECONDS = 8.0, 1.5
+_UNKNOWN_BAR_SECONDS = 1.0
 _CLOSING_SECONDS = 15.0  # A dialog may stay while its file is written.
 
 
@@ -67,13 +69,23 @@ def _window(guard: Guard, is_wanted: Callable[[Window], bool], seconds: float, c
     guard.is_unchecked = False
 
 
+def _is_at(focus: Focus, kind: str, waited_seconds: float) -> bool:
+    """A page's own field for an address is no address bar: Enter there would send its form."""
+    if kind != "address_bar" or focus.place is Place.UNKNOWN:
+        return focus.place in (kind, Place.UNKNOWN)
+    # Only the bars of Firefox and Chromium are told apart from a browser's other fields.
+    may_be_bar = focus.place is Place.LINE and waited_seconds > _UNKNOWN_BAR_SECONDS
+    return not focus.url and (focus.place is Place.ADDRESS or may_be_bar)
+
+
 def _place(guard: Guard, kind: str, seconds: float) -> None:
     """Where Harken cannot see inside the window, it only waits a moment."""
     try:
         if kind == "field":
             return guard.wait_for_field()
-        if not wait_until(lambda: guard.aim().place in (kind, Place.UNKNOWN), seconds):
-            raise Stopped(f"No {kind} field took the focus")
+        began = time.monotonic()
+        if not wait_until(lambda: _is_at(guard.aim(), kind, time.monotonic() - began), seconds):
+            raise Stopped(f"The focus did not go to the {kind.replace('_', ' ')}")
         return guard.wait_for_field() if guard.aim().place is Place.UNKNOWN else None
     except Stopped as error:
         raise DidNotCome(str(error)) from error

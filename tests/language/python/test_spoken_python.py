@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from assistant.language.python import layout
 from assistant.language.python.known import KnownNames
-from assistant.language.python.statements import fragment, is_python, statement
+from assistant.language.python.statements import fragment, is_mere_talk, is_python, statement
 from assistant.text.transcript import Transcript
 
 SOURCE = """
@@ -103,6 +103,11 @@ def test_a_spoken_statement(case):
 )
 def test_typed_python_stays_as_it_is(line):
     assert statement(Transcript(line), KnownNames()) == line
+
+
+def test_talk_that_python_could_read_is_no_code():
+    lines = "if you_like:", "if total:", "while True:", "return", "return new + 1"
+    assert [line for line in lines if is_mere_talk(line, KnownNames(SOURCE))] == ["if you_like:"]
 
 
 WORDS = (
