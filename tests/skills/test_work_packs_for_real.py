@@ -61,10 +61,12 @@ def test_a_browser(work, server, browser):
     arrives_at("/sent?who=Sam&text=")
     say(work, "next field", "dictate Hi", "submit the form")
     arrives_at("/sent?who=&text=Hi")
+    say(work, "next field", f"go to {site} slash news")  # In prose, "go to" also finds words.
+    arrives_at("/news")
     say(work, f"open {site} slash maps in a new tab")
     arrives_at("/maps")
     say(work, "go to the first tab")
-    work.sees("Page /sent", 20)
+    work.sees("Page /news", 20)
     say(work, "go to the last tab")
     arrives_at("/maps")
     say(work, "find plum", "find next", "find previous", "copy the address")
