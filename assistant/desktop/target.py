@@ -183,7 +183,9 @@ class Target:
     def _is_dialog(self, focus: Window, meant: Window) -> bool:
         """Whether the command's own keys may have opened this window of its application."""
         is_new = self._has_pressed and focus.id not in (self._seen or ())
-        return is_new and (focus.app == meant.app or focus.belongs_to("xdg desktop portal"))
+        # LibreOffice's dialogs have another name than its documents' windows.
+        is_same = focus.app == meant.app or bool(focus.pid and focus.pid == meant.pid)
+        return is_new and (is_same or focus.belongs_to("xdg desktop portal"))
 
 
 def _id(window: Window | None) -> str | None:
