@@ -28,6 +28,7 @@ def test_run(work, browser):
     engine, chance, words = chat.engine, random.Random(0), plain_words()
     engine.load_recognizer()
     work.open(browser)
+    work.say("what time is it")  # Harken follows events from its first look into a window.
 
     def running(condition):
         return until(lambda: engine.pump(0.005) or condition())

@@ -119,12 +119,14 @@ class FocusTracker:
             raise NoTree from error
         try:
             registry = f"{ATSPI}.Registry", "/org/a11y/atspi/registry"
-            for event in (*(f"object:state-changed:{state}" for state in _STATES), "window:"):
+            changes = (f"object:state-changed:{state}" for state in _STATES)
+            for event in (*changes, "window:", "document:load-complete"):
                 bus.call(*registry, f"{ATSPI}.Registry.RegisterEvent", "sass", event, [], "")
             for state in _STATES:
                 bus.subscribe(f"{ATSPI}.Event.Object", "StateChanged", state)
             for member in ("Activate", "Deactivate"):
                 bus.subscribe(f"{ATSPI}.Event.Window", member)
+            bus.subscribe(f"{ATSPI}.Event.Document", "LoadComplete")  # A new page has new names.
         except DesktopError as error:
             bus.close()
             raise NoTree from error
