@@ -29,6 +29,7 @@ from assistant.desktop.linux.atspi.tree import (
     State,
     Tree,
     bus_address,
+    open_tree,
 )
 from assistant.desktop.linux.atspi.walk import Walk
 from assistant.desktop.linux.bus import open_bus
@@ -171,7 +172,7 @@ class FocusTracker:
         found = self._named_by_events(tree, window, frame)
         doubtful = (Place.UNKNOWN, Place.CONTROL) if _is_qt(tree, frame) else (Place.UNKNOWN,)
         if not found or found[0].place in doubtful:
-            self._search(tree, window, frame)
+            self._search(window, frame)
             found = self._named_by_events(tree, window, frame)
         if (not found or found[0].place is Place.UNKNOWN) and self._is_on_list(tree, window, found):
             node = found[1] if found else None
@@ -230,7 +231,7 @@ class FocusTracker:
         ancestry, states = min(claims, key=rank)
         return describe(tree, window, ancestry, states), ancestry[0][0]
 
-    def _search(self, tree: Tree, window: Window, frame: Frame) -> None:
+    def _search(self, window: Window, frame: Frame) -> None:
         """The focus was given before Harken started, or without an event."""
         state, at, pause = self._searched
         if state != (window.id, self._moves):
@@ -238,13 +239,17 @@ class FocusTracker:
         elif time.monotonic() < at + pause:
             return
         roles: set[int] = set()
-        for found in Walk(tree, _SEARCH_SECONDS).visible(frame.node):
-            roles |= set() if found.is_on_page else {found.role}
-            if found.states & State.FOCUSED:
-                if found.node not in self._focused:
-                    self._focused.append(found.node)
-                if found.states & State.EDITABLE and found.role not in OPAQUE_ROLES | ITEM_ROLES:
-                    break
+        with open_tree() as quick:  # The connection that follows events is slow at many calls.
+            for found in Walk(quick, _SEARCH_SECONDS).visible(frame.node):
+                roles |= set() if found.is_on_page else {found.role}
+                if found.states & State.FOCUSED:
+                    if found.node not in self._focused:
+                        self._focused.append(found.node)
+                    if (
+                        found.states & State.EDITABLE
+                        and found.role not in OPAQUE_ROLES | ITEM_ROLES
+                    ):
+                        break
         if roles & _LIST_ROLES and not roles & _DRAWN_ROLES:
             self._with_lists = window.id
         elif roles & _DRAWN_ROLES:
