@@ -1,7 +1,7 @@
 """The packs for browsers, the terminal and code, on the pretend desktop."""
 
 import pytest
-from helpers import Chat
+from helpers import ROOT, Chat
 
 from assistant import Focus, Window
 from assistant.language.grammar.sampler import covering
@@ -65,6 +65,15 @@ def test_what_a_phrase_does(window):
         assert ("press enter" in done) == ("enter" in expected) or "xterm" not in window, said
         chat.say("cancel")
     assert chat.problems == []
+
+
+def test_the_lines_of_python_in_the_docs():
+    page = (ROOT / "docs/web-and-code.md").read_text()
+    rows = page.split("| Say | Line |\n|---|---|\n")[1].split("\n\n")[0].splitlines()
+    chat = Chat(window="geany:main.py - Geany")
+    for _, said, line, _ in (row.split("|") for row in rows):
+        chat.say(said.strip())
+        assert chat.actions[-3] == f"type {line.strip(' `')}"
 
 
 @pytest.mark.slow
