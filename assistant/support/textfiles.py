@@ -55,10 +55,12 @@ def decode_text(data: bytes, path: Path, declared_encoding: str = "") -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a TOML file. Keys may be in any letter case, and come back in lower case."""
+    text = read_text(path)
     try:
-        return parse_toml(read_text(path))
+        return parse_toml(text)
     except ValueError as error:
-        raise HarkenError(f'{path}: {error}. Write lines as key = "value".') from error
+        hint = " The file has no-break spaces, which count only inside quotes." * ("\xa0" in text)
+        raise HarkenError(f'{path}: {error}. Write lines as key = "value".{hint}') from error
 
 
 def parse_toml(text: str) -> dict[str, Any]:

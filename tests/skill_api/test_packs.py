@@ -11,6 +11,7 @@ from helpers import ROOT, Chat, write
 
 from assistant import HarkenError
 from assistant.skill_api.packs import waiting
+from assistant.skill_api.packs.cache import cache_file, read_built_in
 from assistant.skill_api.packs.reading import read_pack
 from assistant.support.textfiles import parse_toml
 
@@ -168,7 +169,18 @@ def test_a_grammar_with_no_skill_borrows_no_handler_of_a_pack(home):
 def test_built_in_packs_are_not_compiled_until_they_are_listened_for(chat):
     chat.say("what time is it", "copy that")
     packs = [loaded.grammar for loaded in chat.engine._runner.catalogue.skills if loaded.is_pack]
-    assert packs and not any("rules" in vars(grammar) for grammar in packs)
+    assert packs and not any("graph" in vars(grammar) for grammar in packs)
+
+
+def test_a_changed_or_damaged_cache_is_not_used(tmp_path):
+    path = write(tmp_path / "mine.toml", binding("go on", 'keys = "a"'))
+    for key in "ab":
+        write(path, binding("go on", f'keys = "{key}"'))
+        for _ in range(2):
+            assert read_built_in(path, cache_file(path)).bindings[0].steps[0].values == (key,)
+    assert list(tmp_path.glob("__pycache__/*")) == [cache_file(path)]
+    cache_file(path).write_bytes(cache_file(path).read_bytes()[:99])
+    assert read_built_in(path, cache_file(path)).bindings[0].name == "go_on"
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def cache_file(source: str, text: str) -> Path | None:
     """Users' grammars have none, since they may import any file."""
     if (path := Path(source)).parent != builtin_folder() / "grammars":
         return None
-    digest = hashlib.sha256(_compiler_digest() + text.encode()).hexdigest()[:16]
+    digest = hashlib.sha256(compiler_digest() + text.encode()).hexdigest()[:16]
     return path.parent / "__pycache__" / f"{path.stem}.{digest}.json"
 
 
@@ -68,7 +68,7 @@ def write_compiled(path: Path, compiled: Compiled) -> None:
 
 
 @cache
-def _compiler_digest() -> bytes:
+def compiler_digest() -> bytes:
     package = Path(__file__).parent
     sources = [*sorted(package.glob("*.py")), package.parent / "lexicon" / "words.py"]
     sources.append(builtin_folder() / "grammars" / "spoken.lark")

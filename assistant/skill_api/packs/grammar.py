@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache, cached_property
+from pathlib import Path
 
 from assistant.language import names
-from assistant.language.grammar.compiled_cache import Compiled
+from assistant.language.grammar.compiled_cache import Compiled, read_compiled, write_compiled
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.meaning import Command, Marks, parses, read_commands
 from assistant.language.grammar.syntax import START, TEXT_LIST, Alias, Choice, ListUse, Node, Rules
@@ -30,10 +31,16 @@ _ADDRESSES = {WEB_ADDRESS: names.web_address, MAIL_ADDRESS: names.mail_addresses
 
 
 class PackGrammar(Grammar):
-    def __init__(self, source: str, sentences: Sequence[tuple[str, Pattern]], lists: Lists) -> None:
-        """Each of the `sentences` is an intent with one of its phrases."""
+    def __init__(
+        self,
+        source: str,
+        sentences: Sequence[tuple[str, Pattern]],
+        lists: Lists,
+        cached: Path | None,
+    ) -> None:
+        """Each sentence is an intent with one of its phrases. `cached` may hold it compiled."""
         self.source, self._text, self._folder, self._answer = source, "", None, None
-        self._sentences, self._lists = sentences, lists
+        self._sentences, self._lists, self._cached = sentences, lists, cached
         self.lists, self.intents = {}, {}
         for intent, pattern in sentences:
             slots = self.intents.setdefault(intent, {PHRASE: False} if intent == BINDING else {})
@@ -58,7 +65,12 @@ class PackGrammar(Grammar):
 
     @cached_property
     def _compiled(self) -> Compiled:
-        return self._compile()
+        if self._cached and (compiled := read_compiled(self._cached, self._live_list)):
+            return compiled
+        compiled = self._compile()
+        if self._cached:
+            write_compiled(self._cached, compiled)
+        return compiled
 
     @cached_property
     def graph(self) -> WordGraph:  # type: ignore[override]

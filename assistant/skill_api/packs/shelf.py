@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from assistant.skill_api.catalogue import LoadedPacks
+from assistant.skill_api.packs.cache import cache_file, read_built_in
 from assistant.skill_api.packs.reading import read_pack
 from assistant.skill_api.packs.skills import PackSkill, pack_skills
 from assistant.support.errors import HarkenError
@@ -77,8 +78,11 @@ class PackShelf:
         is_users, is_bindings = path not in self._built_in, path.parent == self._user_folder
         try:
             name = path.name if is_bindings else str(path)
-            pack = read_pack(read_toml(path), name, is_bindings=is_bindings)
-            skills = pack_skills(pack, path, grammar)
+            if kept := None if is_users else cache_file(path):
+                pack = read_built_in(path, kept)
+            else:
+                pack = read_pack(read_toml(path), name, is_bindings=is_bindings)
+            skills = pack_skills(pack, path, grammar, kept)
             for skill in skills * is_users:
                 skill.is_users = True
                 _ = skill.grammar.graph  # A grammar that is too large is a fault of the file.

@@ -9,6 +9,7 @@ from typing import Any
 from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus
 from assistant.language.grammar.grammar import Grammar
+from assistant.skill_api.packs.cache import grammar_cache_file
 from assistant.skill_api.packs.context import Context
 from assistant.skill_api.packs.grammar import PackGrammar
 from assistant.skill_api.packs.model import BINDING, PHRASE, Binding, Pack
@@ -44,8 +45,11 @@ class PackSkill(LoadedSkill):
         return bool(self.context.hosts or self.context.places) and self.context.suits_window(window)
 
 
-def pack_skills(pack: Pack, path: Path, phrase_grammar: Path) -> list[PackSkill]:
-    """The narrowest come first. `phrase_grammar` has the live list of plain phrases."""
+def pack_skills(pack: Pack, path: Path, phrase_grammar: Path, kept: Path | None) -> list[PackSkill]:
+    """The narrowest come first. `phrase_grammar` has the live list of plain phrases.
+
+    `kept` is the file in which a built-in pack is cached.
+    """
     groups: dict[tuple[object, ...], list[_Sentence]] = defaultdict(list)
     for binding in pack.bindings:
         for pattern in binding.patterns:
@@ -67,7 +71,8 @@ def pack_skills(pack: Pack, path: Path, phrase_grammar: Path) -> list[PackSkill]
             skill.fill(PHRASE.upper(), [pattern.text for _, pattern in sentences])
         else:
             named = [(intents[binding], pattern) for binding, pattern in sentences]
-            grammar = PackGrammar(f"{path}{suffix}", named, pack.lists)
+            cached = grammar_cache_file(kept, number) if kept else None
+            grammar = PackGrammar(f"{path}{suffix}", named, pack.lists, cached)
         skills.append(PackSkill(skill, grammar, first.context))
     return sorted(skills, key=lambda skill: skill.context.narrowness, reverse=True)
 
