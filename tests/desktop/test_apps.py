@@ -1,6 +1,7 @@
 """Which application a window belongs to, and what kind it is."""
 
 import pytest
+from helpers import Chat
 
 from assistant import Window
 from assistant.desktop.apps import identify
@@ -63,6 +64,20 @@ def test_a_window_has_one_owner(apps, instance, app, owner, kind):
     window = identify(Window("1", app, "Steam - Writer", instance=instance), apps)
     assert [each.name for each in apps if each.owns(window)] == [owner] * bool(owner)
     assert window.kind == kind
+
+
+def test_a_member_of_a_suite_answers_to_its_own_name(entry, program):
+    for name in ("calligrawords", "calligrasheets", "disks", "diskuse"):
+        program(name)
+    entry("words", "Name=Calligra Words", "Exec=calligrawords")
+    entry("sheets", "Name=Calligra Sheets", "Exec=calligrasheets")
+    entry("tool", "Name=Storage Tool", "Exec=disks")
+    entry("usage", "Name=Storage Usage", "Exec=diskuse")
+    chat = Chat(dry_run=False)
+    chat.say("switch to sheets")
+    assert chat.result.commands[0].slots == {"app": "Calligra Sheets"}
+    chat.say("switch to usage")
+    assert not chat.result.accepted
 
 
 def test_a_terminal_program_owns_only_the_terminal_that_shows_it(apps):

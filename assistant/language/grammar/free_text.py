@@ -30,8 +30,13 @@ def read_free_text(
     """
     if not active_grammars.has_free_text:
         return (), []
-    reading = _Reader(active_grammars.graph, text).best(0, 0, False)
+    reader = _Reader(active_grammars.graph, text)
+    reading = reader.best(0, 0, False)
     commands = active_grammars.interpret(reading[1]) if reading else None
+    # A slot may refuse its text, as one for an address does. The words may be dictation yet.
+    if reading and not commands and active_grammars.may_begin_with_text:
+        reading = reader.as_text_alone()
+        commands = active_grammars.interpret(reading[1])
     return (reading[1], commands) if reading and commands else ((), [])
 
 
@@ -41,6 +46,9 @@ class _Reader:
         self._tokens = list(re.finditer(r"\S+", whole.text))
         self._words = [" ".join(split_words(token[0])) for token in self._tokens]
         self.best = cache(self._best)
+
+    def as_text_alone(self) -> _Reading:
+        return 0, (TextSpan(self._part(0, len(self._tokens))),)
 
     def _best(self, state: int, at: int, has_text: bool) -> _Reading | None:
         """The best way from a state and a token to the end of both, with some free text in all."""
