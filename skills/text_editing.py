@@ -41,7 +41,7 @@ start: ("choose" | "number")? OPTION -> answer | "spell" letter+ -> answer
 _SPELLING = "%import spoken.letter\nstart: letter+ -> answer"
 
 
-@editing.on("edit_target", safe=(*_HARMLESS, "copy"))
+@editing.on("edit_target", safe=(*_HARMLESS, "copy"), text_is="on screen")
 async def edit(turn: Turn, verb: str, **target: str | int) -> None:
     if verb == "read" and not _unit(target) and turn.focus.place in (Place.CONTROL, Place.TERMINAL):
         await _read_outside_field(turn, is_whole="whole" in target)
@@ -65,6 +65,11 @@ async def _read_outside_field(turn: Turn, is_whole: bool) -> None:
         await turn.read_aloud(selected)
     else:
         raise HarkenError("Nothing is selected. Say 'read the page' for all of it.")
+
+
+@editing.on("read_target", "copy_target", safe=True)
+async def read_or_copy(turn: Turn, **target: str | int) -> None:
+    await edit(turn, turn.intent.removesuffix("_target"), **target)
 
 
 @editing.on("make_style")
@@ -118,7 +123,7 @@ def go_to_unit(turn: Turn, edge: str = "", way: str = "", **target: str | int) -
     field.select((place, place))
 
 
-@editing.on("go_beside", safe=True)
+@editing.on("go_beside", safe=True, text_is="on screen")
 def go_beside(turn: Turn, side: str, **target: str | int) -> None:
     place = _span(field := _field(turn), target)[side == "after"]
     field.select((place, place))

@@ -146,11 +146,12 @@ def _at_side(span: Span, side: str) -> Span:
 
 def _field(turn: Turn) -> Field:
     try:
-        (field := turn.field()).read()
+        field = turn.field()
+        if field.place is Place.CELL and not field.is_readable:  # Arrow keys would leave the cell.
+            raise HarkenError("This cell is not open for editing. Say 'press f two' first.")
+        field.read()
     except HarkenError as error:
         raise DoesNotApply(str(error)) from error
-    if field.place is Place.CELL and not field.is_readable:  # Arrow keys would leave the cell.
-        raise DoesNotApply("This cell is not open for editing. Say 'press f two' first.")
     return field
 
 

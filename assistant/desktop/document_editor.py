@@ -115,28 +115,19 @@ class DocumentEditor(Editor):
             return None
         view, text = self._view_of((start, end)), self.buffer.text
         layout, span = view.document.layout, view.own((start, end))
-        is_whole_lines = text[start - 1 : start] in ("", "\n") and text[start:end].endswith("\n")
+        is_whole_lines = text[start - 1 : start] == "\n" and text[start:end].endswith("\n")
         if new and "\n" not in new and layout.ends_link(span) and end - start > 1:
             self._replace_inside_link(start, end, new)
         elif is_whole_lines and not (new or layout.extends_selection):
-            self._delete_lines(start, end)
+            # A browser would pull the next paragraph into the block, such as a heading, that goes.
+            self._replace_selected(start - 1, end - 1, "")
+            self.select(start, start)
         elif layout.is_one_object(span):
             self._replace_selected(start, end, new)
         else:
             self._replace_selected(start, end, "")
             self._replace_selected(*self.buffer.selection, new)
         return None
-
-    def _delete_lines(self, start: int, end: int) -> None:
-        """A browser would pull the next paragraph into the block, such as a heading, that goes."""
-        if start:
-            self._replace_selected(start - 1, end - 1, "")
-            self.select(start, start)
-        else:
-            self._replace_selected(0, end - 1, "")
-            if self.buffer.text.startswith("\n"):  # The browser may have dropped the empty line.
-                self.buffer = self.buffer.select((0, 1))
-                self._change("", lambda: self.press("delete"))
 
     def _replace_inside_link(self, start: int, end: int, new: str) -> None:
         """What is typed at a link's end lands outside it, so its last character goes last."""

@@ -81,8 +81,10 @@ def ranges(firsts: Sequence[Span], lasts: Sequence[Span]) -> list[Span]:
 
 
 def nearest_first(spans: Sequence[Span], cursor: int) -> list[Span]:
-    """Those before the cursor lead, since what was just written is corrected most."""
-    return sorted(spans, key=lambda s: (s[0] >= cursor, max(s[0] - cursor, cursor - s[1], 0)))
+    """The nearest before the cursor leads, since what was just written is corrected most."""
+    ordered = sorted(spans, key=lambda span: max(span[0] - cursor, cursor - span[1], 0))
+    first = next((span for span in ordered if span[0] < cursor), None)
+    return sorted(ordered, key=lambda span: span != first)
 
 
 def _all(buffer: TextBuffer, unit: Unit) -> list[Span]:

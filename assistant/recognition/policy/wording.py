@@ -153,6 +153,9 @@ def _outweighs(match: Match, with_free_text: Command, known: Knowledge) -> bool:
     # "Delete the" and "bold thanks" name a word, though loose wording would drop it as a filler.
     said = split_words(_free_text(with_free_text))
     drops_only_word = len(said) == 1 and said[0].rstrip("s") not in match.text
+    # "Delete the letter" names words in the text, and not the character at the cursor.
+    other = match.commands[0]
+    is_own |= known.text_kind(other) is TextKind.ON_SCREEN and not other.has_free_text
     # "For number in numbers" is a loop, however well the rest would do for another command.
     is_code = known.text_kind(with_free_text) is TextKind.CODE
     is_code &= match.text.split()[:1] != with_free_text.text.split()[:1]

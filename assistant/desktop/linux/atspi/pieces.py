@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from assistant.desktop.apps import Window
 from assistant.desktop.documents import BOLD, BULLET, ITALIC, UNDERLINE, Run
-from assistant.desktop.linux.atspi.tree import ATSPI, Node, Role, Tree
+from assistant.desktop.linux.atspi.text_geometry import character_position
+from assistant.desktop.linux.atspi.tree import ATSPI, Node, Tree
 from assistant.support.errors import DesktopError
 from assistant.text.buffer import BREAKS, Span
 
@@ -21,7 +22,6 @@ _BY_LINE = 3  # AT-SPI's granularity
 _RUNS_SECONDS = 3.0
 _LEAST_BOLD_WEIGHT = 600
 _SPELLING_MARKS = ("invalid", "text-spelling")
-_VIEWS = (Role.DOCUMENT_WEB, Role.DOCUMENT_TEXT, Role.SCROLL_PANE, Role.VIEWPORT)
 
 
 class Piece(NamedTuple):
@@ -153,24 +153,10 @@ class PieceLayout:
         return None
 
     def position(self, place: int) -> tuple[int, int] | None:
-        piece, window = self._piece_at(place), self._window
-        space = int(window.box is not None)  # On Wayland, places count from the window's corner.
+        piece = self._piece_at(place)
         with suppress(DesktopError, ValueError), self._connect() as tree:
-            method = f"{ATSPI}.Text.GetCharacterExtents"
-            x, y, _, height = tree.bus.call_all(
-                *piece.node, method, "iu", piece.offset_of(place), space
-            )
-            y += height // 2
-            # The point must lie in its own object, in the field, and in all that may scroll it.
-            nodes = [
-                node
-                for node, role in tree.ancestry(piece.node)
-                if role in _VIEWS or node in (piece.node, self._focused)
-            ]
-            boxes = tree.each(nodes, "Component.GetExtents", "u", space)
-            if height > 0 and all(box and _is_inside(x, y, box) for box in boxes):
-                left, top = window.box[:2] if window.box else (0, 0)
-                return x + left, y + top
+            offset = piece.offset_of(place)
+            return character_position(tree, self._window, self._focused, piece.node, offset)
         return None
 
     def runs(self, span: Span) -> list[Run]:
@@ -199,10 +185,6 @@ class PieceLayout:
 
 def utf16_length(text: str) -> int:
     return len(text.encode("utf-16-le")) // 2
-
-
-def _is_inside(x: int, y: int, box: tuple[int, int, int, int]) -> bool:
-    return box[0] <= x < box[0] + box[2] and box[1] <= y < box[1] + box[3]
 
 
 def _styles(look: dict[str, str], is_bulleted: bool) -> frozenset[str]:
