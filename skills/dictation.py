@@ -1,16 +1,14 @@
 """Types dictated text, and takes it back."""
 
-from assistant import HarkenError, Skill, Turn
+from assistant import DoesNotApply, HarkenError, Skill, Turn, written
 
 REPLACEABLE = False  # A user's file of this name is loaded beside it.
 
 in_mode = Skill(grammar="dictating.lark", modes="dictation")
 always = Skill(grammar="dictation.lark", modes=("command", "dictation"), priority=-3)
-verbatim = Skill(
-    grammar='%import spoken.text\nstart: literal text -> type_text\nliteral: "type"',
-    modes=("command", "dictation"),
-    priority=-3,
-)
+_TYPING = '%import spoken.text\nstart: literal text -> type_text\nliteral: "type"'
+verbatim = Skill(grammar=_TYPING, modes="command", priority=-3)
+verbatim_in_mode = Skill(grammar=_TYPING, modes="dictation", priority=-3)
 
 
 @in_mode.on("dictate", safe=True, text_is="dictation")
@@ -23,11 +21,19 @@ def dictate(turn: Turn, text: str = "", literal: str = "") -> None:
 
 
 @verbatim.on("type_text", text_is="dictation")
+@verbatim_in_mode.on("type_text")
 def type_text(turn: Turn, text: str, literal: str) -> None:
     """The space makes it the skill's own text, which gets no automatic capital or full stop."""
+    if turn.may_be_dictation and not _is_command_or_mark(turn, text):
+        raise DoesNotApply("These words need no 'type' before them.")
     if text.lower() == "it here":  # It is the command for held text.
         raise HarkenError("No text is held.")
     turn.dictate(f"{text} ", literally=True)
+
+
+def _is_command_or_mark(turn: Turn, text: str) -> bool:
+    is_mark = not any(map(str.isalnum, written(text)))
+    return is_mark or bool(turn.understand(text))
 
 
 @in_mode.on("undo", remembered=False)

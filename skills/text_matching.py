@@ -15,6 +15,8 @@ _GOING = '%import spoken.text\nstart: "go to" text -> go_to_text'
 _NUMBERED = '%declare MATCH\nstart: ("choose" | "number")? MATCH -> choose_match'
 _CHOICE = _NUMBERED + '\n    | ("no" | "none of them" | "leave it") -> no'
 _NUMBERS = "one two three four five six seven eight nine".split()
+# Amid dictation only these take a near sound, since many sentences begin with the other verbs.
+_CORRECTING_VERBS = ("select", "delete", "replace", "correct")
 _THINKING_SECONDS = 30.0
 _CONTEXT_CHARACTERS, _QUOTED_CHARACTERS = 16, 40
 
@@ -158,7 +160,8 @@ def _field(turn: Turn) -> Field:
 def _matches(turn: Turn, words: str) -> tuple[Field, list[Span], bool]:
     """The field, the matches from the nearest on, and whether they only sound near the words."""
     field = _field(turn)
-    for loosely in (False, True):
+    is_prose = turn.may_be_dictation and turn.text.lower().split()[0] not in _CORRECTING_VERBS
+    for loosely in (False,) if is_prose else (False, True):
         if spans := field.find_all(words, loosely=loosely):
             return field, spans, loosely
     place = "here" if field.is_readable else "in what I typed here"

@@ -7,6 +7,7 @@ import re
 from contextlib import suppress
 
 from assistant.desktop import app_commands
+from assistant.desktop.clicking import choose_menu_item
 from assistant.desktop.document_editor import DocumentEditor
 from assistant.desktop.documents import BOLD, BULLET, ITALIC, UNDERLINE, Run
 from assistant.desktop.guard import Guard, Stopped
@@ -79,6 +80,9 @@ def _toggle(guard: Guard, editor: DocumentEditor, style: str) -> None:
         editor.press(_CHORDS[style])
     elif is_on_page:
         raise Stopped("This page has no button for bullets")
+    elif editor.focus.window and editor.focus.window.belongs_to("thunderbird"):
+        choose_menu_item(guard, ("Format", "List", "Bulleted"), _SHOWS_SECONDS)
+        guard.place_for_text()
     else:
         app_commands.invoke(guard, "bullets")
 

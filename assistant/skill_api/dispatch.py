@@ -80,7 +80,7 @@ async def perform_all(commands: Sequence[Command], as_dictated: Command | None, 
 
 async def _perform_or_type(job: Job, command: Command, as_dictated: Command | None) -> None:
     """In the dictation mode, a command that does not apply here was text."""
-    inputs_sent = job.services.inputs.count
+    inputs_sent, job.may_be_dictation = job.services.inputs.count, as_dictated is not None
     try:
         await perform(job, command)
     except DoesNotApply:

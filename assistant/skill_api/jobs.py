@@ -128,6 +128,7 @@ class Job:
         self.focus_change = focus_change  # The command before has left this unfinished.
         self.began_in = began_in  # It is the focus at the time that the user began to speak.
         self.commands_begun = self.handlers_called = 0
+        self.may_be_dictation = False  # Its words are typed if their command does not apply.
         self.is_secret = bool(began_in and began_in.place.is_secret)
         self.declined = False  # The user said no to the last command.
         self._source, self._patience = "", PATIENCE_SECONDS

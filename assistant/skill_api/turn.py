@@ -63,6 +63,11 @@ class Turn:
         return self._execution.guard.look()
 
     @property
+    def may_be_dictation(self) -> bool:
+        """Whether the words were said amid dictation, so that DoesNotApply would type them."""
+        return self._job.may_be_dictation and self._job.commands_begun == 1
+
+    @property
     def store(self) -> Store:
         """This skill's own data, which survives a restart."""
         return self._services.store(self._execution.skill.skill.name)

@@ -44,9 +44,14 @@ def test_a_verb_with_a_target(editor, said, text):
 
 
 def test_prose_that_begins_with_a_verb_is_typed(editor):
-    prose = ["Select a date that suits you.", "Read it before Monday.", "Cut along the fold."]
-    editor.say("start dictating", *prose, "uppercase cat")
-    assert on_screen(editor).endswith(" ".join(prose))
+    prose = [
+        "Select a date that suits you.",
+        "Read it before Monday.",
+        "Cut cad.",
+        "Type your name.",
+    ]
+    editor.say("start dictating", *prose, "uppercase cat", "type select all")
+    assert on_screen(editor).endswith(" ".join([*prose, "select all"]))
     assert "CAT" in on_screen(editor)
 
 

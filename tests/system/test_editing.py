@@ -141,6 +141,20 @@ def test_rich_text_keeps_its_markup(request, work, browser):
     assert first_block == "<p>See"
 
 
+def test_a_mail_is_edited_as_it_is_written(work):
+    mail = work.thunderbird()
+    do(work, "new message to sam at example dot com")
+    work.sees("Write:")
+    do(work, "go to the subject", "dictate Tea", "go to the body", "dictate It's a blue day")
+    do(work, "dictate new paragraph Buy milk", "dictate and it's jam", "scratch that")
+    do(work, "replace blue with green", "bold green", "bullet the last paragraph")
+    xdotool("key", "ctrl+s")
+    (draft,) = until(lambda: mail.folder("Drafts"))
+    html = " ".join(draft.get_body("html").get_content().replace("&nbsp;", " ").split())
+    assert "It's a <b>green</b> day" in html
+    assert re.search(r"<li>\s*Buy milk\s*(<br>)?\s*</li>", html)
+
+
 def test_a_plain_editor(work):
     work.open("mousepad", "One two. Three apples.\n\nFive six\nseven\n\nEight nine ten.")
     do(work, "go to the top", "move down two paragraphs", "delete line", "copy previous line")
