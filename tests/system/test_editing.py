@@ -98,6 +98,11 @@ def test_writer_is_edited_on_every_page(work):
     edited[4] = f"- {edited[4]}"
     assert paragraphs(work) == edited
     do(work, "go before green", "select this sentence", "remove formatting", "clear selection")
+    document = work.chat.desktop.controls.document_text(work.focus().window, 200)
+    starts = [document.layout.position(start) for start, _ in document.paragraphs()[:3]]
+    (x, first), (_, second), (last_x, third) = starts  # The numbers of matches go there.
+    assert (last_x, third - second) == pytest.approx((x, second - first), abs=2)
+    assert second > first + 10
     do(work, "read the next two sentences")
     assert work.chat.reading.split() == "A CAT SAT. A cat ran.".split()
     do(work, "select the next three sentences", "dictate gone", "scratch that")
