@@ -281,3 +281,5 @@ async def open_folder(turn: Turn, folder: str) -> None:
 async def list_apps(turn: Turn) -> None:
     names = sorted({_short_name(window) for window in turn.desktop.windows.all()} - {""})
     await turn.say(f"{spoken(names) or 'Nothing'}.")
+    if names and {"all", "switcher"} & set(turn.text.split()):
+        turn.show("\n".join(f"{_short_name(w)}: {w.title}" for w in turn.desktop.windows.all()))

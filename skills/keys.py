@@ -25,6 +25,7 @@ _SYMBOLS = {
     "underscore": "_",
     "at sign": "@",
 }
+_FAR_CLICKS = 300  # of the wheel, which is some thirty screens
 _OPPOSITES = {"up": "down", "down": "up", "left": "right", "right": "left"}
 _PLACES = {
     "line_start": "super+left" if _MAC else "home",
@@ -154,7 +155,21 @@ def move(turn: Turn, direction: str, count: int = 1, unit: str | None = None) ->
 
 @keys.on("jump", "select_to", safe=True)
 def jump(turn: Turn, place: str) -> None:
-    turn.desktop.keyboard.press("shift+" * (turn.intent == "select_to") + _PLACES[place])
+    is_scroll = "scroll" in turn.text.split() and place in ("top", "bottom")
+    if is_scroll and turn.window and _would_change_a_control(turn):
+        left, top, width, height = turn.desktop.windows.box(turn.window)
+        turn.desktop.pointer.move_to(left + width // 2, top + height // 2)
+        turn.desktop.pointer.scroll(0, _FAR_CLICKS if place == "bottom" else -_FAR_CLICKS)
+    else:
+        turn.desktop.keyboard.press("shift+" * (turn.intent == "select_to") + _PLACES[place])
+
+
+def _would_change_a_control(turn: Turn) -> bool:
+    """Home and End set a slider or a drop-down to its first or last value."""
+    if not turn.window or turn.focus.place is not Place.CONTROL:
+        return False
+    focused = (each for each in turn.desktop.controls.all(turn.window) if each.is_focused)
+    return any(each.role in ("slider", "menu", "box", "option", "tab") for each in focused)
 
 
 @keys.on("select_whole", safe=True)

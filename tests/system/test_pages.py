@@ -24,6 +24,7 @@ says the <code>harbour</code> office.</p>
 <input type="password" value="hunter2"> <input value="shown secret">
 <ul><li>Bring boots</li><li>Bring <i>tea</i></li></ul>
 <table><tr><td>Monday</td><td>Neap</td></tr></table>
+<input id="level" type="range" aria-label="Level" oninput="tell('level')">
 <p><img alt="A gull" src="data:," width="20" height="20"></p>
 <textarea id="foot"
 style="position: fixed; bottom: 30px; left: 5%; width: 90%; height: 60px"></textarea>
@@ -32,7 +33,8 @@ for (let n = 1; n <= 150; n++) document.write(`<p>Line ${n} of the log.</p>`);
 const tell = line => fetch('/log', {method: 'POST', body: line});
 addEventListener('scroll', () => tell(`scroll ${Math.round(scrollY)}`));
 for (const kind of ['keydown', 'keyup']) addEventListener(kind, e => tell(`${kind} ${e.key}`));
-const acts = {select: () => getSelection().selectAllChildren(first), foot: () => foot.focus()};
+const acts = {select: () => getSelection().selectAllChildren(first), foot: () => foot.focus(),
+  slider: () => level.focus()};
 const next = () => fetch('/next').then(answer => answer.text()).catch(() => '');
 (async () => { for (;;) { const act = await next(); acts[act]?.(); tell(act); } })();
 </script>"""
@@ -77,6 +79,12 @@ def scroll_hold_and_caption(work):
     work.say("start scrolling down", "faster")
     until(lambda: any(line.startswith("scroll") and int(line.split()[1]) > 400 for line in log))
     work.say("stop")
+
+    order(work, "slider")
+    until(lambda: any(c.is_focused for c in work.desktop.controls.all(window) if c.name == "Level"))
+    work.say("scroll to bottom")
+    until(lambda: any(line.startswith("scroll") and int(line.split()[1]) > 4000 for line in log))
+    assert "level" not in log
 
     work.say("press and hold shift", "press alpha")
     until(lambda: "keyup A" in log)
