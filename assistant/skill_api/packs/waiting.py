@@ -64,6 +64,7 @@ def _window(guard: Guard, is_wanted: Callable[[Window], bool], seconds: float, c
 
     if not wait_until(has_come, seconds):
         raise DidNotCome(f"{cause}, so I stopped.")
+    guard.inputs.dictating_into = None  # The user asked for this window, however late it came.
     guard.target.expect_focus(found[0])
     guard.target.settle()
     guard.is_unchecked = False
