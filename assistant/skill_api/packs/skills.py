@@ -50,7 +50,7 @@ def pack_skills(pack: Pack, path: Path, phrase_grammar: Path, kept: Path | None)
 
     `kept` is the file in which a built-in pack is cached.
     """
-    groups: dict[tuple[object, ...], list[_Sentence]] = defaultdict(list)
+    groups: dict[tuple[Any, ...], list[_Sentence]] = defaultdict(list)
     for binding in pack.bindings:
         for pattern in binding.patterns:
             # Bindings with no name share an intent, and so a handler and its options.
