@@ -17,6 +17,7 @@ actions = Skill(grammar="control_actions.lark")
 numbers = Skill(grammar="numbers.lark")
 number_actions = Skill(grammar="number_actions.lark")
 numbers.active = number_actions.active = False
+amid_dictation = Skill(grammar="controls_dictating.lark", modes="dictation")
 
 _FRESH_SECONDS = 5.0  # Talk must not make every application list its controls all the time.
 _LOADING_SECONDS = 2.0  # A page shows its title before its controls, so it is read again.
@@ -181,6 +182,18 @@ async def act_on_control(turn: Turn, action: str, name: str) -> None:
 
 @actions.on("act_by_sound")
 async def act_by_sound(turn: Turn, action: str, text: str) -> None:
+    await _act_by_name(turn, text, action)
+
+
+@amid_dictation.refresh
+def listen_where_text_is_not_taken(turn: Turn) -> None:
+    amid_dictation.active = turn.focus.place in (Place.CONTROL, Place.MENU)
+
+
+@amid_dictation.on("click_while_dictating")
+async def click_while_dictating(turn: Turn, text: str, action: str = "click") -> None:
+    if turn.focus.place.takes_text:
+        raise DoesNotApply("A text field has taken the focus.")
     await _act_by_name(turn, text, action)
 
 

@@ -14,6 +14,7 @@ from assistant.desktop.linux.bus import Refused, open_bus
 pytestmark = pytest.mark.slow
 
 PAGE = """<!doctype html><meta charset="utf-8"><title>Inbox</title>
+<h3>Post</h3><button onclick="tell('compose')">Compose</button>
 <a href="#mail" onclick="tell('mail')">Mail</a>
 <table><tr><th>From<th>Subject
 <tr onclick="event.detail < 2 && tell('anna')" ondblclick="tell('open')"
@@ -36,6 +37,7 @@ onload = () => tell('loaded');
 </script>"""
 # Each phrase, and what the page then tells.
 ON_THE_PAGE = [
+    ("click compose", ["compose"]),
     ("click mail", ["mail"]),
     ("tap anna berg", ["anna"]),
     ("click invoice forty two", ["omar"]),
@@ -101,7 +103,9 @@ def test_a_page_that_has_just_loaded_takes_every_verb_at_the_first_try(work, bro
         assert work.outcome != "failed", (phrase, reply)
         until(lambda told=told: len(work.site.log) >= len(told), 10)
         assert work.site.log == told, phrase
-    work.say("start dictating", "focus on message body", "Check the figures", "Focus on the budget")
+    work.say("start dictating", "Click Abort.")  # The link has the focus, and takes no text.
+    until(lambda: work.site.log == [*told, "canvas true"], 10)
+    work.say("focus on message body", "Check the figures", "Focus on the budget")
     assert "check the figures focus on the budget" in work.text().lower().replace(".", "")
 
 

@@ -27,7 +27,11 @@ def needs_key(tree: Tree, ancestry: Ancestry) -> bool:
 
 
 def by_action(tree: Tree, node: Node) -> None:
-    if tree.properties([node], "Action", "NActions")[0]:
+    def has_action() -> bool:
+        return bool(tree.properties([node], "Action", "NActions")[0])
+
+    # Firefox fetches a page's actions only once it has been asked for one.
+    if wait_until(has_action, _SECONDS * (tree.toolkit(node) == "gecko")):
         _require(tree.call(node, "Action.DoAction", "i", 0))
     else:  # A tab or a row is chosen through its parent.
         _select(tree, node)

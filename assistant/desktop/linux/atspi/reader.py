@@ -68,7 +68,7 @@ def _has_woken(tree: Tree, shown: Sequence[Found]) -> bool:
     pages = [each for each in shown if each.role == Role.DOCUMENT_WEB]
     if not (sample := [each.node for each in shown if each.is_on_page][:50]):
         return False
-    tree.properties(sample[:1], "Action", "NActions")
+    tree.properties(sample, "Action", "NActions")
     tree.each([pages[0].node], "Text.GetText", "ii", 0, 1)
     tree.each(sample[:1], "Accessible.GetRelationSet")
     tree.attributes(sample[0])
