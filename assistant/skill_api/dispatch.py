@@ -83,9 +83,11 @@ async def _perform_or_type(job: Job, command: Command, as_dictated: Command | No
     inputs_sent, job.may_be_dictation = job.services.inputs.count, as_dictated is not None
     try:
         await perform(job, command)
-    except DoesNotApply:
+    except DoesNotApply as refusal:
         if not as_dictated or job.commands_begun > 1 or job.services.inputs.count != inputs_sent:
             raise
+        if not look(job.services.desktop, new_target(job).window).place.takes_text:
+            job.reply(str(refusal), aloud=False)  # The words will be held, which explains less.
         job.commands_begun = 0
         job.services.send(JobAmended(job.id, command, as_dictated))
         await perform(job, as_dictated)

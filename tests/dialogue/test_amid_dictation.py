@@ -101,6 +101,11 @@ def test_text_that_was_taken_for_a_command_can_be_scratched(writer):
     assert writer.does("scratch that") == ["press backspace x9"]
 
 
+def test_where_no_text_is_taken_the_refusal_is_told_and_the_words_are_held(writer):
+    assert writer.does("seek help", Place.CONTROL) == []
+    assert (writer.replies[-2], writer.of(Holding)[-1].text) == ("It is not here.", "seek help")
+
+
 def test_a_command_is_not_typed_if_it_was_named_or_has_begun(writer):
     assert writer.does("computer seek help") == []
     assert writer.replies[-1] == "It is not here."
