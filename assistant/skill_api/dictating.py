@@ -9,7 +9,7 @@ from assistant.desktop.guard import Stopped
 from assistant.desktop.held import HeldPhrase, HeldText, TextHeld
 from assistant.desktop.target import name_of
 from assistant.desktop.writing import NotTyped, cause_of
-from assistant.language.grammar.digits import in_digits
+from assistant.language.digits import in_digits
 from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.names import address
