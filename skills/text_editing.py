@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from assistant import Command, Field, Grammar, HarkenError, Place, Skill, TextBuffer, Turn
 
@@ -166,8 +167,8 @@ def _span(field: Field, target: Target) -> Span:
     if "whole" in target:
         return field.units("document")[0]
     if not _unit(target):
-        if span := field.that():
-            return span
+        if that := field.that():
+            return that
         raise HarkenError("Nothing is selected, and the last phrase is not here.")
     unit, count = _unit(target), int(target.get("count", 1))
     which = "final" if "in_document" in target else str(target.get("which", "this"))
@@ -254,7 +255,7 @@ async def _ask_for_spelling(turn: Turn) -> str:
     answer = await turn.ask_with("Spell it.", letters, free_text=True, seconds=_THINKING_SECONDS)
     words = answer.command.text.lower().split()
     if answer.typed and len(words) > 1 and (spelled := letters.interpret(words)):
-        return "".join(spelled[0].slots["letter"])
+        answer = replace(answer, command=spelled[0])
     return "".join(answer.value)
 
 

@@ -55,7 +55,11 @@ async def edit_words(turn: Turn, verb: str, text: str) -> None:
     if verb == "read":
         spans, is_guess = spans[:1], False
     if span := await _chosen(turn, field, spans, is_guess and verb != "correct"):
-        target = {"start": span[0], "end": span[1], "words": field.read()[span]}
+        target: dict[str, str | int] = {
+            "start": span[0],
+            "end": span[1],
+            "words": field.read()[span],
+        }
         await turn.run(Command("edit_target", {"verb": verb, **target}))
         turn.on_undo(lambda: None)  # The command that it ran takes itself back.
 

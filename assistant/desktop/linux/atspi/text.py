@@ -67,10 +67,10 @@ def read_document(
             found = None
     if not found:
         return None
-    joined, selection, is_whole = found
+    joined, (start, end), is_whole = found
     layout = PieceLayout(connect, focus.window, focused, joined, extends_selection=is_office)
     text = joined.text if is_rich else joined.pieces[0].text
-    return Document(text, *selection, is_part=not is_whole, is_rich=is_rich, layout=layout)
+    return Document(text, start, end, is_part=not is_whole, is_rich=is_rich, layout=layout)
 
 
 def _is_in_writer(tree: Tree, paragraph: Node) -> bool:
