@@ -47,7 +47,7 @@ def _matching(said: str, candidates: Iterable[str]) -> str | None:
 
 def _files(folder: Path) -> list[str]:
     with suppress(OSError, ValueError), os.scandir(folder) as entries:
-        return [entry.name for entry in islice(entries, _MAX_NAMES)]
+        return [each.name for each in islice(entries, _MAX_NAMES) if each.name.isprintable()]
     return []
 
 
