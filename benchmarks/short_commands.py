@@ -51,7 +51,7 @@ def _heard(data: Data, scene: Scene, app: App, first: str) -> list[Result]:
     with closing(Engine(options, note, real_time=False)) as engine:
         engine.load_recognizer()
         programs = engine._services.desktop.programs
-        programs.installed().insert(0, app)  # type: ignore[attr-defined]
+        programs.installed().insert(0, app)
         programs.launch(app.command)
         if first:
             engine.send(TypeText(first))
@@ -105,7 +105,8 @@ def commands(data: Data) -> None:
     header("Short commands, with the built-in grammars", "Takes", "Right", "Wrong")
     misses = []
     for name, takes in sets.items():
-        right, wrong = [], []
+        right: list[bool] = []
+        wrong: list[bool] = []
         for at, app in enumerate(_APPS.values()):
             scene = stage.scene(takes[at :: len(_APPS)], "quiet")
             results = _heard(data, scene, app, "")

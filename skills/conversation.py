@@ -5,7 +5,10 @@ from assistant import HarkenError, Place, Skill, Turn
 conversation = Skill(grammar="conversation.lark", modes="command")
 asking = Skill(grammar="commands.lark", modes=("command", "dictation"))
 
-_FOR_TEXT, _FOR_CONTROLS = ("dictation", "editing", "keys"), ("controls", "pointer", "apps")
+# The names of the grammars that suit each kind of place.
+_FOR_TEXT = ("dictation", "text_editing", "text_matching", "keys")
+_FOR_CONTROLS = ("controls", "control_actions", "pointer", "apps")
+_SUITED = {Place.TERMINAL: ("keys",), Place.CELL: ("dictation", "keys")}
 _EXAMPLES_HERE, _EXAMPLES = 8, 3
 
 
@@ -43,15 +46,14 @@ async def correct(turn: Turn) -> None:
 @asking.on("help", remembered=False, safe=True)
 async def list_commands(turn: Turn) -> None:
     """The commands for this application come first, and then those for the kind of place."""
-    local, everywhere = turn.examples(local=True), turn.examples()
-    place = turn.focus.place
-    suited = _FOR_TEXT if place.takes_text and turn.window else _FOR_CONTROLS
-    suited = ("keys",) if place is Place.TERMINAL else suited
-    first = local | {name: everywhere[name] for name in suited if name in everywhere}
-    others = [name for name, found in everywhere.items() if found and name not in first]
-    rest = f"Also {', '.join(others)}. Say 'show all commands', or 'how do I ...'."
+    if not turn.window:
+        return await list_all_commands(turn)
+    everywhere, place = turn.examples(), turn.focus.place
+    suited = _SUITED.get(place, _FOR_TEXT) if place.takes_text else _FOR_CONTROLS
+    first = turn.examples(local=True) | {name: everywhere.get(name, []) for name in suited}
+    rest = "For the rest, say 'show all commands' or 'how do I ...'."
     turn.show("\n".join([*_lines(first, _EXAMPLES_HERE), rest]))
-    await turn.say("The commands are on the screen.")
+    return await turn.say("The commands are on the screen.")
 
 
 @asking.on("all_commands", remembered=False, safe=True)
@@ -61,4 +63,5 @@ async def list_all_commands(turn: Turn) -> None:
 
 
 def _lines(examples: dict[str, list[str]], count: int) -> list[str]:
-    return [f"{name}: {', '.join(found[:count])}" for name, found in examples.items() if found]
+    topics = ((name.replace("_", " "), found[:count]) for name, found in examples.items() if found)
+    return [f"{topic}: {', '.join(found)}" for topic, found in topics]
