@@ -125,7 +125,7 @@ class Workplace:
         self.session, self.folder, self.site = session, folder, Site()
         self.desktop, self._chat, self.mail = detect_desktop(), None, None
         self._has_trash = False
-        session.set(SAL_USE_VCLPLUGIN="gtk3")
+        session.set(SAL_USE_VCLPLUGIN="gtk3", SAL_DISABLE_CUPS="1")
 
     @property
     def chat(self):

@@ -55,7 +55,7 @@ def test_prose_that_begins_like_a_command_is_written():
         chat.say(said)
         assert said.lower() in chat.actions[-1].lower()
     chat.say("to sam at example dot com")
-    assert "type sam@example.com" in chat.actions
+    assert "type <sam@example.com>" in chat.actions
 
 
 def test_a_site_can_be_named_for_a_search(chat):

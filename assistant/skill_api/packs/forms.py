@@ -33,6 +33,7 @@ _FORMS: dict[str, Callable[[Transcript], str]] = {
     "address": names.address,
     "filename": names.file_name,
     "new_path": lambda said: shell_names.path(said, None),
+    "bracketed": lambda said: ", ".join(f"<{each}>" for each in said.text.split(", ")),
     "query": lambda said: quote_plus(said.text),
     "shell": lambda said: shlex.quote(names.one_line(said.text)) if said.text else "",
 }
