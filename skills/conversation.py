@@ -9,7 +9,7 @@ asking = Skill(grammar="commands.lark", modes=("command", "dictation"))
 _FOR_TEXT = ("dictation", "text_editing", "text_matching", "keys")
 _FOR_CONTROLS = ("controls", "control_actions", "pointer", "apps")
 _SUITED = {Place.TERMINAL: ("keys",), Place.CELL: ("dictation", "keys")}
-_EXAMPLES_HERE, _EXAMPLES = 8, 3
+_LOCAL_EXAMPLES, _PLACE_EXAMPLES, _EXAMPLES = 18, 6, 3
 
 
 @conversation.on("again", remembered=False)
@@ -50,9 +50,10 @@ async def list_commands(turn: Turn) -> None:
         return await list_all_commands(turn)
     everywhere, place = turn.examples(), turn.focus.place
     suited = _SUITED.get(place, _FOR_TEXT) if place.takes_text else _FOR_CONTROLS
-    first = turn.examples(local=True) | {name: everywhere.get(name, []) for name in suited}
+    for_place = {name: everywhere.get(name, []) for name in suited}
+    lines = _lines(turn.examples(local=True), _LOCAL_EXAMPLES) + _lines(for_place, _PLACE_EXAMPLES)
     rest = "For the rest, say 'show all commands' or 'how do I ...'."
-    turn.show("\n".join([*_lines(first, _EXAMPLES_HERE), rest]))
+    turn.show("\n".join([*lines, rest]))
     return await turn.say("The commands are on the screen.")
 
 

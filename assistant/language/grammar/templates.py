@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
 from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
@@ -38,7 +39,8 @@ _LIBRARY = {
     "key": ("key", "enter"),
 }
 _SMALL_WORDS = {"a", "an", "the", "this", "my", "to", "for", "at", "in", "on", "of", "is"}
-_MAX_WORDINGS = 200  # of one part of a rule
+_ARTICLES = {"a", "an", "the", "this", "my"}
+_MAX_WORDINGS, _FEW_WORDINGS = 200, 8  # of one part of a rule
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,20 @@ def templates(grammar: Grammar) -> list[Template]:
 
 def examples(grammar: Grammar) -> dict[str, str]:
     """One sentence for each intent."""
+    return _examples(grammar, tuple(live.version for live in grammar.lists.values()))
+
+
+@lru_cache(maxsize=128)
+def _examples(grammar: Grammar, _list_versions: object) -> dict[str, str]:
+    """It reads far fewer wordings than `templates`, so that help comes at once."""
+    alone = ActiveGrammars((grammar,), courteous=False)
+    quoted = ([(" ".join(words),) * 2] for words in grammar.quoted_examples())
     found: dict[str, str] = {}
-    for template in templates(grammar):
-        found.setdefault(template.intent, template.sentence)
+    for wordings in (*quoted, *_Writer(grammar, most=_FEW_WORDINGS).alternatives()):
+        for _, sentence in wordings:
+            if commands := understand(alone, sentence):
+                found.setdefault(commands[0].intent, sentence)
+                break
     return found
 
 
@@ -71,7 +84,7 @@ def _templates(grammar: Grammar, _list_versions: object) -> list[Template]:
     quoted = (" ".join(words) for words in grammar.quoted_examples())
     found: dict[str, Template] = {}
     shown: set[object] = set()
-    for pattern, sentence in (*((text, text) for text in quoted), *writer.commands()):
+    for pattern, sentence in (*((text, text) for text in quoted), *chain(*writer.alternatives())):
         if pattern in found or not (commands := understand(alone, sentence)):
             continue
         command = commands[0]
@@ -86,8 +99,8 @@ def _templates(grammar: Grammar, _list_versions: object) -> list[Template]:
 class _Writer:
     """Each part gives its plainest wording first, and then others that change one choice."""
 
-    def __init__(self, grammar: Grammar) -> None:
-        self._grammar, self._bodies = grammar, grammar.rules.bodies
+    def __init__(self, grammar: Grammar, most: int = _MAX_WORDINGS) -> None:
+        self._grammar, self._bodies, self._most = grammar, grammar.rules.bodies, most
         self._known: dict[str, list[_Wording]] = {}
         self.whole_commands = {
             plain_name(node.item.rule)
@@ -95,10 +108,10 @@ class _Writer:
             if isinstance(node, Alias) and isinstance(node.item, Use)
         }
 
-    def commands(self) -> Iterator[_Wording]:
+    def alternatives(self) -> Iterator[list[_Wording]]:
         start = self._bodies[START]
         for item in start.items if isinstance(start, Choice) else (start,):
-            yield from self._wordings(item)
+            yield self._wordings(item)
 
     def _wordings(self, node: Node) -> list[_Wording]:
         match node:
@@ -109,9 +122,10 @@ class _Writer:
             case Choice(items):
                 options = [found for item in items if (found := self._wordings(item))]
                 firsts = [found[0] for found in options]
-                return [*firsts, *(w for found in options for w in found[1:])][:_MAX_WORDINGS]
+                return [*firsts, *(w for found in options for w in found[1:])][: self._most]
             case Sequence(items):
-                return _one_change_at_a_time(list(map(self._wordings, items)))
+                parts = _without_stray_words(list(map(self._wordings, items)))
+                return _one_change_at_a_time(parts)[: self._most]
             case Repeat(item, least):
                 found = [_joined([wording] * max(1, least)) for wording in self._wordings(item)]
                 if least:
@@ -152,6 +166,18 @@ def _joined(parts: list[_Wording]) -> _Wording:
     return pattern, sentence
 
 
+def _without_stray_words(parts: list[list[_Wording]]) -> list[list[_Wording]]:
+    """An optional article reads well only with its neighbours: not in "save [the] [file] as"."""
+    is_left_out = [options[:1] == [("", "")] for options in parts]
+    tidied = []
+    for at, options in enumerate(parts):
+        is_article = ("", "") in options and options[0][0] in _ARTICLES
+        lacks_noun = is_left_out[at + 1 : at + 2] == [True]
+        is_stray = is_article and ((at > 0 and all(is_left_out[:at])) or lacks_noun)
+        tidied.append(sorted(options, key=any) if is_stray else options)
+    return tidied
+
+
 def _one_change_at_a_time(parts: list[list[_Wording]]) -> list[_Wording]:
     if not all(parts):
         return []
@@ -161,4 +187,4 @@ def _one_change_at_a_time(parts: list[list[_Wording]]) -> list[_Wording]:
         for at, options in enumerate(parts, 1)
         for option in options[1:]
     )
-    return [_joined(plain), *changed][:_MAX_WORDINGS]
+    return [_joined(plain), *changed]
