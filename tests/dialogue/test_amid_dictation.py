@@ -196,3 +196,8 @@ def test_help_begins_with_the_application_and_the_place(writer):
     assert topics().index("editor") < topics().index("controls")
     assert "dictation" not in topics()
     assert "timers: " in writer.say("show all commands")
+
+
+def test_help_in_an_application_begins_with_its_packs_examples():
+    chat = Chat(window="libreoffice-calc:Untitled 1 - LibreOffice Calc")
+    assert chat.say("what can i say").startswith("calc: go to cell b five, select b two to b five")

@@ -13,6 +13,7 @@ from assistant.language.grammar.syntax import Use as RuleUse
 from assistant.language.grammar.transducer import Mark, MarkKind, Transducer
 from assistant.language.grammar.values import Scalar, Value
 from assistant.language.grammar.word_graph import WordGraph
+from assistant.language.lexicon.words import split_words
 from assistant.skill_api.packs.forms import fill
 from assistant.skill_api.packs.model import BINDING, PHRASE
 from assistant.skill_api.packs.phrases import (
@@ -37,11 +38,12 @@ class PackGrammar(Grammar):
         sentences: Sequence[tuple[str, Pattern]],
         lists: Lists,
         cached: Path | None,
+        examples: Sequence[str] = (),
     ) -> None:
         """Each sentence is an intent with one of its phrases. `cached` may hold it compiled."""
         self.source, self._text, self._folder, self._answer = source, "", None, None
         self._sentences, self._lists, self._cached = sentences, lists, cached
-        self.lists, self.intents = {}, {}
+        self.lists, self.intents, self._examples = {}, {}, examples
         for intent, pattern in sentences:
             slots = self.intents.setdefault(intent, {PHRASE: False} if intent == BINDING else {})
             slots |= {slot.name: slot.repeats for slot in pattern.slots}
@@ -99,6 +101,9 @@ class PackGrammar(Grammar):
     def first_words(self, intents: Collection[str]) -> set[str]:
         patterns = (pattern for intent, pattern in self._sentences if intent in intents)
         return {word for pattern in patterns for word in first_words(pattern.node)}
+
+    def quoted_examples(self) -> list[tuple[str, ...]]:
+        return list(map(split_words, self._examples))
 
     def library_name(self, rule: str) -> str:
         return rule.removeprefix(_LIBRARY) if rule.startswith(_LIBRARY) else ""

@@ -46,3 +46,4 @@ class Binding:
 class Pack:
     bindings: tuple[Binding, ...]  # without those for other operating systems
     lists: Lists
+    examples: tuple[str, ...] = ()  # the sentences that help shows first

@@ -43,15 +43,16 @@ def read_pack(document: Mapping[str, Any], file: str, *, is_bindings: bool = Fal
     """`file` names it in errors. Commands of `bindings.toml` need no name. Raises HarkenError."""
     entries = document.get("command", [])
     with _faults_in(file):
-        unknown = sorted(set(document) - {"command", "lists", *_CONTEXT})
+        unknown = sorted(set(document) - {"command", "lists", "examples", *_CONTEXT})
         if not isinstance(entries, list) or set(unknown) & set(_FIELDS):
             raise HarkenError("begin each binding with a line [[command]].")
         if unknown:
             raise HarkenError(
-                f"'{unknown[0]}' is unknown. Use [[command]], [lists], {', '.join(_CONTEXT)}."
+                f"'{unknown[0]}' is unknown. Use [[command]], [lists], examples, {', '.join(_CONTEXT)}."
             )
         shared = {key: document[key] for key in _CONTEXT if key in document}
         _context(shared), _is_for_this_system(shared)
+        examples = tuple(texts(document.get("examples", []), "examples"))
     lists = _lists(document.get("lists", {}), file)
     bindings = []
     for number, entry in enumerate(entries, 1):
@@ -59,7 +60,7 @@ def read_pack(document: Mapping[str, Any], file: str, *, is_bindings: bool = Fal
             entry = shared | entry if isinstance(entry, dict) else {}
             binding = _binding(entry, lists, is_bindings)
             bindings += [binding] * _is_for_this_system(entry)
-    return Pack(tuple(bindings), lists)
+    return Pack(tuple(bindings), lists, examples)
 
 
 @contextmanager

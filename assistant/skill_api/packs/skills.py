@@ -72,7 +72,7 @@ def pack_skills(pack: Pack, path: Path, phrase_grammar: Path, kept: Path | None)
         else:
             named = [(intents[binding], pattern) for binding, pattern in sentences]
             cached = grammar_cache_file(kept, number) if kept else None
-            grammar = PackGrammar(f"{path}{suffix}", named, pack.lists, cached)
+            grammar = PackGrammar(f"{path}{suffix}", named, pack.lists, cached, pack.examples)
         skills.append(PackSkill(skill, grammar, first.context))
     return sorted(skills, key=lambda skill: skill.context.narrowness, reverse=True)
 
