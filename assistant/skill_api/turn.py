@@ -303,7 +303,7 @@ class Turn:
         for grammar in self._execution.active_grammars():
             if not local or grammar.source in sources:
                 found.setdefault(Path(grammar.source).stem, []).extend(examples(grammar).values())
-        return found
+        return {name: list(dict.fromkeys(sentences)) for name, sentences in found.items()}
 
     def find_commands(self, words: str, count: int = 3) -> list[tuple[str, str]]:
         """The active commands that are nearest to the words, each as an example and a pattern."""

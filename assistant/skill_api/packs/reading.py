@@ -47,9 +47,8 @@ def read_pack(document: Mapping[str, Any], file: str, *, is_bindings: bool = Fal
         if not isinstance(entries, list) or set(unknown) & set(_FIELDS):
             raise HarkenError("begin each binding with a line [[command]].")
         if unknown:
-            raise HarkenError(
-                f"'{unknown[0]}' is unknown. Use [[command]], [lists], examples, {', '.join(_CONTEXT)}."
-            )
+            known = ", ".join(("[[command]]", "[lists]", "examples", *_CONTEXT))
+            raise HarkenError(f"'{unknown[0]}' is unknown. Use {known}.")
         shared = {key: document[key] for key in _CONTEXT if key in document}
         _context(shared), _is_for_this_system(shared)
         examples = tuple(texts(document.get("examples", []), "examples"))
