@@ -28,6 +28,7 @@ _ALPHABET = (
     "papa quebec romeo sierra tango uniform victor whiskey x-ray yankee zulu"
 ).split()
 _MOST_ANSWERS, _MOST_CORRECTIONS = 4, 2
+_GUESS = re.compile(r"(Do you mean|\S*[Cc]lick|Check|Uncheck|Toggle|Expand|Focus on) (.*)\?")
 _OPEN_QUESTION = re.compile(r"(^|[.?] )(What|Which|Where|Who|How|To wh)[^.?]*\?")
 
 
@@ -178,10 +179,13 @@ class User:
         return responses, was_heard
 
     def _answer(self, question: str, said: str) -> str:
-        if "number" in question.lower():
+        """It is empty for a question that asks for a name or the like."""
+        if re.search(r"\bnumber\b|\b1: ", question):
             return f"choose {_NUMBERS[self._best_number(said)]}"
-        if guess := re.fullmatch(r"Click (.*)\?", question):
-            return "yes" if set(words(said)[1:]) & set(words(guess[1])) - {"the"} else "no"
+        if re.search(r": .*, or .*\?", question):
+            return "the first one"
+        if guess := _GUESS.fullmatch(question):
+            return "yes" if set(words(said)[1:]) & set(words(guess[2])) - {"the"} else "no"
         return "yes" if "?" in question and not _OPEN_QUESTION.search(question) else ""
 
     def _best_number(self, said: str) -> int:

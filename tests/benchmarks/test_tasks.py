@@ -1,0 +1,27 @@
+"""A few of the benchmark's whole tasks, spoken in their blind wording to whisper-tiny."""
+
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT
+from task_rig import do_task
+
+from benchmarks.whole_tasks.wording import blind_tasks
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize("name", ["update-stock", "library-search"])
+def test_a_task_is_done_by_voice(name, whisper_tiny, work, pulse):
+    task = blind_tasks()[name]
+    record = do_task(work, pulse, task, "slt")
+    assert record.faults == []
+    assert record.utterances <= 2 * len(task.steps)
+
+
+def test_an_unknown_task_is_refused_with_the_names_of_the_others():
+    command = [sys.executable, "-m", "benchmarks", "tasks", "--task", "sonnet"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 1
+    assert "There is no task sonnet. Choose from letter, " in done.stderr
