@@ -83,15 +83,20 @@ def _record(run: Run, again: bool) -> Record | None:
         file.unlink(missing_ok=True)
     if not file.exists():
         print(f"\n{run.task}{', with steps looked up' * run.is_looked_up}:", file=sys.stderr)
-        done = subprocess.run(
+        with subprocess.Popen(
             [sys.executable, "-m", "pytest", "-qs", "--tb=short", _RUNNER],
             cwd=_ROOT,
             env=os.environ | {RUN_VARIABLE: json.dumps(asdict(run))},
             stdout=subprocess.PIPE,
             text=True,
-        )
+        ) as process:  # At Ctrl-C, `subprocess.run` would kill it before it could clean up.
+            try:
+                output = process.communicate()[0]
+            except KeyboardInterrupt:
+                process.communicate()
+                raise
         if not file.exists():
-            print(done.stdout, file=sys.stderr)
+            print(output, file=sys.stderr)
             return None
     try:
         return Record(**json.loads(file.read_text()))

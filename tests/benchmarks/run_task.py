@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import signal
 from dataclasses import asdict
 from pathlib import Path
 
@@ -16,6 +17,7 @@ INSTALLED_MODELS = models_folder()  # Worked out on import, before the `home` fi
 
 
 def test_run(work, pulse, monkeypatch):
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the rigs are closed
     run = Run(**json.loads(os.environ[RUN_VARIABLE]))
     task = (looked_up_tasks() if run.is_looked_up else blind_tasks())[run.task]
     models_folder().parent.mkdir(parents=True, exist_ok=True)
