@@ -66,6 +66,12 @@ class Response:
     def was_heard_as(self, said: str) -> bool:
         return any(is_same_utterance(self.fields.get(k) or "", said) for k in ("text", "heard"))
 
+    def was_sent_amiss(self, said: str) -> bool:
+        """Nothing was checked, and a word after the verb is wrong, as in a misspelled address."""
+        heard, meant = (" ".join(words(text)[1:]) for text in (self.fields["text"] or "", said))
+        is_near = self.outcome == "sent" and is_same_utterance(heard, meant)
+        return is_near and not means_the_same(heard, meant)
+
 
 class Senses(Protocol):
     def say(self, text: str, slowly: bool) -> list[Response]:
@@ -115,6 +121,8 @@ class User:
         typed = words(" ".join(response.dictated for response in responses))
         is_meant_to_type = said.startswith("type ") and typed[:1] != ["type"]
         is_done = any(r.outcome in ("done", "sent", "asked") for r in responses[-1:])
+        if not is_repeat and any(response.was_sent_amiss(said) for response in responses):
+            was_heard = False
         if is_done and (is_meant_to_type if typed else was_heard):
             return Attempt.WORKED
         self._take_back(responses)
@@ -131,7 +139,7 @@ class User:
         if responses and all(response.outcome in ("done", "sent") for response in responses):
             if not words(written):  # A command took the words, and may have typed them.
                 seen = None if responses[-1].is_answer else self._senses.text_at_focus()
-                if was_heard and (not seen or _holds(seen, step.text)):
+                if _holds(seen, step.text) if seen else was_heard:
                     return Attempt.WORKED
             elif reads_as(written, step.text, kind):
                 return Attempt.WORKED

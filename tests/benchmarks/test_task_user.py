@@ -79,6 +79,16 @@ CASES = {
         {"send message": [done("select all")]},
         "send message, undo that, send message...",
     ),
+    "repeats a misspelled address": (
+        Step((("go to example dot com",),)),
+        {"go to example dot com": [done("go to exemple.com", outcome="sent")]},
+        "go to example dot com, undo that, go to example dot com...",
+    ),
+    "accepts an address that is written with a dot": (
+        Step((("go to example dot com",),)),
+        {"go to example dot com": [done("go to Example.com", outcome="sent")]},
+        "go to example dot com",
+    ),
     "agrees to a true suggestion": (
         SEND,
         {"send message": [suggestion("send the message")]},

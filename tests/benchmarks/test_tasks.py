@@ -12,7 +12,7 @@ from benchmarks.whole_tasks.wording import blind_tasks
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("name", ["update-stock", "library-search"])
+@pytest.mark.parametrize("name", ["update-stock", "revise-report"])
 def test_a_task_is_done_by_voice(name, whisper_tiny, work, pulse):
     task = blind_tasks()[name]
     record = do_task(work, pulse, task, "slt")
