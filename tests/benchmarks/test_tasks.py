@@ -10,13 +10,19 @@ from task_rig import do_task
 from benchmarks.whole_tasks.wording import blind_tasks
 
 pytestmark = pytest.mark.slow
+MISHEARD_MARK = known_failure('whisper-tiny writes "buried" for "period"', strict=False)
 LOST_CELL = known_failure(
     'whisper-tiny mishears "bold that", and "scratch that" leaves the cell empty', strict=False
 )
 
 
 @pytest.mark.parametrize(
-    "name", ["rename-and-trash", "reply-to-mail", pytest.param("update-stock", marks=LOST_CELL)]
+    "name",
+    [
+        "rename-and-trash",
+        pytest.param("reply-to-mail", marks=MISHEARD_MARK),
+        pytest.param("update-stock", marks=LOST_CELL),
+    ],
 )
 def test_a_task_is_done_by_voice(name, whisper_tiny, work, pulse):
     task = blind_tasks()[name]
