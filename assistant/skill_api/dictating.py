@@ -122,9 +122,17 @@ def _for_place(said: Transcript, editor: Editor) -> Transcript:
     if place in (Place.CELL, Place.LINE, Place.ADDRESS) and not begins_with_formatter(said.text):
         spelled = address(said, joins_words=False)
         exact = spelled if is_mail_address(spelled) or is_web_address(spelled) else exact
+    if exact and is_mail_address(exact) and _completes_addresses(editor.focus):
+        return Transcript(f"<{exact}>")
     if exact:
         return Transcript(exact)
     return replace(said, text=with_domains(said.text)) if said.is_spoken else said
+
+
+def _completes_addresses(focus: Focus) -> bool:
+    """Thunderbird would send to a known kim.lee@example.net in place of a bare lee@example.net."""
+    window = focus.window
+    return bool(window and window.belongs_to("thunderbird") and window.title.startswith("Write:"))
 
 
 def _insertion(phrase: HeldPhrase, said: Transcript, editor: Editor) -> Insertion:

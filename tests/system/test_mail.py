@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers import known_failure, until, write
+from helpers import until, write
 
 pytestmark = pytest.mark.slow
 
@@ -71,10 +71,12 @@ def test_mail_is_written_answered_and_sorted(work):
     assert subjects("Trash") == ["Invoice for March"] and len(mail.sent) == 3
 
 
-@known_failure("Thunderbird completes an address that is dictated into its field to a known one")
 def test_a_dictated_address_is_not_completed(work):
     mail = work.thunderbird()
     for address in ("kim.lee@example.net", "lee@example.net"):
         work.do("new message", f"dictate {address}", "subject Hello")
-        sent = send(work, mail)
-    assert sent.recipients == ["lee@example.net"]
+        assert send(work, mail).recipients == [address]
+    work.do("start dictating", "new message", "jo at example dot net", "scratch that")
+    work.do("ee at example dot net, next field", "Hello again")
+    sent = send(work, mail)
+    assert (sent.recipients, sent["Subject"]) == (["ee@example.net"], "Hello again")
