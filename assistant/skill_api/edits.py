@@ -10,6 +10,7 @@ from assistant.desktop import app_commands
 from assistant.desktop.document_editor import DocumentEditor, squashed
 from assistant.desktop.documents import Run
 from assistant.desktop.editor import Editor
+from assistant.desktop.focus import Place
 from assistant.skill_api.execution import Execution
 from assistant.support.errors import DesktopError, HarkenError
 from assistant.support.waiting import wait_until
@@ -34,6 +35,8 @@ def edit(
     buffer, guard = editor.buffer, execution.guard
     if editor.place.is_secret:  # Nothing that is kept may hold the password.
         on_undo(partial(guard.press, "backspace", len(new)))
+    elif editor.place is Place.CELL and not editor.is_real and not buffer.text:
+        on_undo(partial(_restore_cell, execution, new))
     elif not (span == buffer.selection and editor.has_unread_selection):
         back = partial(_take_back, execution, buffer.text[: span[0]], buffer[span], new)
         on_undo(partial(back, editor.last_phrase, editor.has_automatic_stop))
@@ -111,6 +114,15 @@ class Rewind:
     def _state(self, editor: DocumentEditor) -> tuple[str, list[Run]]:
         text = editor.buffer.text
         return text, editor.runs(self.styled[0]) if self.styled and text == self.before.text else []
+
+
+def _restore_cell(execution: Execution, new: str) -> None:
+    """Typing into a cell replaces its value, which erasing the letters would not bring back."""
+    editor = execution.editor()
+    is_as_typed = bool(ending_at(editor.buffer.text, new, len(editor.buffer.text)))
+    if editor.place is not Place.CELL or (editor.is_real and not is_as_typed):
+        raise HarkenError(_MOVED)
+    execution.guard.press("escape" if editor.is_real else "primary+z")
 
 
 def _take_back(

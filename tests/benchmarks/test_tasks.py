@@ -11,9 +11,6 @@ from benchmarks.whole_tasks.wording import blind_tasks
 
 pytestmark = pytest.mark.slow
 MISHEARD_MARK = known_failure('whisper-tiny writes "buried" for "period"', strict=False)
-LOST_CELL = known_failure(
-    'whisper-tiny mishears "bold that", and "scratch that" leaves the cell empty', strict=False
-)
 
 
 @pytest.mark.parametrize(
@@ -21,7 +18,7 @@ LOST_CELL = known_failure(
     [
         "rename-and-trash",
         pytest.param("reply-to-mail", marks=MISHEARD_MARK),
-        pytest.param("update-stock", marks=LOST_CELL),
+        "update-stock",
     ],
 )
 def test_a_task_is_done_by_voice(name, whisper_tiny, work, pulse):

@@ -117,6 +117,14 @@ def test_writer_formats_and_inserts(work):
         work.sees("notes.fodt", 20)
 
 
+def test_scratching_a_phrase_gives_its_cell_the_old_value_back(work):
+    work.calc([["Fruit", "Count"]])
+    work.do("start dictation", "hello", "there", "scratch that", "scratch that", "next cell")
+    work.do("twelve, next cell", "scratch that", "next row", "Pears")
+    saved(work, path := work.folder / "sheet.fods")
+    assert read_sheet(path) == {"A1": "Fruit", "B1": "Count", "A2": "Pears"}
+
+
 def test_a_sheet_is_filled_summed_and_formatted(work):
     work.calc([["Item", "Count", "Price", "Total"], ["Carpet", 2, 30]])
     work.do("go to cell d two", "b two times c two", "go to alpha three", "start dictation")

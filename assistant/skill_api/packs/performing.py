@@ -24,6 +24,8 @@ from assistant.text.transcript import Transcript
 # A pretend window has no inside.
 _LOOKING = ("click", "select_first", "menu", "wait", "wait_title", "pause")
 
+_SHELL_LINE = "shell line"  # the window and the count of inputs at the last shell command
+
 
 class Performance(Turn):
     """One use of a binding."""
@@ -127,9 +129,7 @@ class Performance(Turn):
                 (keyboard.type if step.action == "text" else keyboard.type_keys)(value)
                 self._typed += value
             case "shell":
-                self._leave_pager()
-                keyboard.type(value)
-                self._typed += value
+                self._type_shell_command(value)
             case "python":
                 coding.write_statement(self, Transcript(value, self._is_spoken))
             case "python_part":
@@ -170,6 +170,15 @@ class Performance(Turn):
                 wait_for(
                     self._execution.guard, step, value, self._first_window, self._starts_program
                 )
+
+    def _type_shell_command(self, command: str) -> None:
+        """A command that still waits for Enter would run together with this one."""
+        self._leave_pager()
+        inputs, window = self._services.inputs, self.window and self.window.id
+        line = " && " * (self.memory.get(_SHELL_LINE) == (window, inputs.count)) + command
+        self.desktop.keyboard.type(line)
+        self._typed += line
+        self.memory[_SHELL_LINE] = window, inputs.count
 
     def _leave_pager(self) -> None:
         """It would take each letter of a command line for a command of its own."""
