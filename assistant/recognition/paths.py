@@ -5,7 +5,7 @@
 
 A command is what the first pass finds, and a transcript only fills a slot after an opening such as
 "search for". A dictated phrase is what the transcriber writes, and the first pass only listens for
-the few commands that may stand in its place.
+the commands that may stand in its place.
 """
 
 from abc import ABC, abstractmethod

@@ -86,3 +86,10 @@ def test_no_pack_takes_a_sentence_of_a_skill_that_is_heard_everywhere(chat):
                 if not any(isinstance(word, TextSpan) for word in words):
                     taken += [" ".join(words) for each in general if each.interpret(words)]
     assert taken == []
+
+
+def test_a_shell_command_is_kept_apart_from_one_that_still_waits():
+    chat = Chat(window="xterm:Shell")
+    chat.say("git add all", "git commit with message fix it", "press enter", "git log")
+    typed = [action for action in chat.actions if action.startswith("type ")]
+    assert typed == ["type git add -A", "type  && git commit -m 'fix it'", "type git log"]
