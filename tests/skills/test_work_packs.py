@@ -32,13 +32,13 @@ SESSIONS = {
         git status, enter => type git status; press enter
         run git diff staged => type git diff --staged; press enter
         get commit with message don't panic; ok => type git commit -m 'don'"'"'t panic; ok'
-        git commit add totals and enter => type git commit -m 'add totals'; press enter
+        git commit add totals and enter => type  && git commit -m 'add totals'; press enter
         run git push =>
         git add main dot pie => type git add main.py
-        git add dash rf => type git add ./-rf
-        create a branch called fix login => type git switch -c fix-login
-        change directory to my notes => type cd 'my notes'
-        undo that => press backspace x13
+        git add dash rf => type  && git add ./-rf
+        create a branch called fix login => type  && git switch -c fix-login
+        change directory to my notes => type  && cd 'my notes'
+        undo that => press backspace x17
         run python hello dot py => type python3 hello.py; press enter
     """,
     "code:main.py - Visual Studio Code": """
