@@ -92,7 +92,7 @@ class Engine:
             self._steering.show,
             ongoing.recent.show,
             self._backlog.show,
-            self._forget_secret,
+            self._forget_context,
             view,
         ]
         self._profile = ProfileSession(self._services, self._listening)
@@ -370,10 +370,15 @@ class Engine:
             case _:
                 raise TypeError(f"The engine does not know the request {request!r}.")
 
-    def _forget_secret(self, event: Event) -> None:
-        """A command may find a password field that the engine had not seen."""
-        if isinstance(event, Finished) and event.is_secret:
-            self._listening.forget_dictated()
+    def _forget_context(self, event: Event) -> None:
+        """The transcriber must keep no password, and would repeat a command or a scratched phrase.
+
+        A command may find a password field that the engine had not seen.
+        """
+        if isinstance(event, Finished):
+            commands, catalogue = event.result.commands, self._runner.catalogue
+            if event.is_secret or (commands and not any(map(catalogue.dictated_phrase, commands))):
+                self._listening.forget_dictated()
 
     def _emit(self, event: Event) -> None:
         for view in self._views:

@@ -331,3 +331,10 @@ def test_quitting_says_once_what_was_lost(live):
 def test_the_judges_are_told_to_forget(live):
     live.engine._listening.forget_dictated()
     assert live.judge.times_forgotten == 1
+
+
+def test_a_command_is_not_kept_as_the_context_of_the_next_phrase(live):
+    live.send(requests.TypeText("some words"))
+    assert live.judge.times_forgotten == 0
+    live.send(requests.TypeText("scratch that"))
+    assert live.judge.times_forgotten == 1
