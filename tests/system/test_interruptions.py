@@ -13,6 +13,10 @@ import pytest
 from applications import xdotool
 from helpers import until
 
+from assistant import Control
+from assistant.desktop.labels import is_same_label
+from assistant.desktop.linux.atspi import menus
+from assistant.desktop.linux.atspi.tree import open_tree
 from assistant.desktop.linux.x11.display import open_display
 
 pytestmark = pytest.mark.slow
@@ -21,6 +25,14 @@ paper morning travel little around simple answer table""".split()
 ROUNDS_BETWEEN_READINGS = 4
 LEAD_SECONDS = 0.15  # An intruder takes a while to appear, so some set out before the phrase.
 OWN_DIALOGS = {"mousepad": "about", "featherpad": "about", "writer": "about libreoffice"}
+
+
+def closed_menu_item(window, label):
+    """It can be pressed with its menu closed, so that its dialog comes with no warning."""
+    with open_tree() as tree:
+        entries = menus._entries(tree, menus.Menus()._bar(tree, window)).values()
+    node = next(each.node for each, name in entries if is_same_label(name, label))
+    return Control(label, "item", (0, 0, 0, 0), node)
 
 
 class Intruders:
@@ -34,7 +46,7 @@ class Intruders:
         self.kinds = ["terminal", "gtk", "qt", "menu"]
         if app in OWN_DIALOGS:
             self.kinds.append("own dialog")
-            self._about = work.desktop.controls.menu_item(self.window, [OWN_DIALOGS[app]])
+            self._about = closed_menu_item(self.window, OWN_DIALOGS[app])
         else:
             self.kinds += ["button", "nothing", "confirm"]
 
