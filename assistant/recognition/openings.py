@@ -37,10 +37,8 @@ class Openings:
 
 
 class OpeningSpotter:
-    def __init__(
-        self, active_grammars: ActiveGrammars, compiler: GraphCompiler, *, spots_text: bool
-    ) -> None:
-        graphs = _name_graph(active_grammars), _text_graph(active_grammars) if spots_text else None
+    def __init__(self, active_grammars: ActiveGrammars, compiler: GraphCompiler) -> None:
+        graphs = _name_graph(active_grammars), _text_graph(active_grammars)
         self._name, self._text = (SearchGraph(g, compiler) if g else None for g in graphs)
 
     def spot(self, scores: Floats, loop: PhoneLoop, least_lead: float) -> Openings:
@@ -81,7 +79,9 @@ def _text_graph(active_grammars: ActiveGrammars) -> WordGraph | None:
     if not active_grammars.has_free_text:
         return None
     graph = active_grammars.graph
-    return _up_to(graph, {state for state, arcs in enumerate(graph.arcs) if FREE_TEXT in arcs})
+    ends = {state for state, arcs in enumerate(graph.arcs) if FREE_TEXT in arcs}
+    ends -= {0, *(state for state, _ in graph.links.get(0, ()))}  # Dictation itself has no opening.
+    return _up_to(graph, ends) if ends else None
 
 
 def _up_to(graph: WordGraph, finals: set[int]) -> WordGraph:

@@ -29,7 +29,6 @@ SPEAKING = "..."  # It is shown while there is speech whose words are not known.
 class SpeechPath(ABC):
     pace: Pace
     cuts_out_near_voice: bool
-    spots_text_openings: bool
     # Free text is better late than lost. A hung model is replaced long before this.
     text_deadline_seconds: Seconds
 
@@ -57,7 +56,6 @@ class SpeechPath(ABC):
 class _CommandPath(SpeechPath):
     pace = Pace.COMMAND
     cuts_out_near_voice = True
-    spots_text_openings = True
     text_deadline_seconds = 60.0
 
     def words_so_far(self, hypothesis: PartialHypothesis, draft: Callable[[], str]) -> str:
@@ -91,7 +89,6 @@ class _CommandPath(SpeechPath):
 class _DictationPath(SpeechPath):
     pace = Pace.DICTATION
     cuts_out_near_voice = False  # Cutting out the loudest words would lose the rest.
-    spots_text_openings = False
     text_deadline_seconds = 900.0
 
     def words_so_far(self, hypothesis: PartialHypothesis, draft: Callable[[], str]) -> str:

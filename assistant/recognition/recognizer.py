@@ -213,8 +213,7 @@ class Recognizer:
 
         @lru_cache(maxsize=8)
         def spotter(active_grammars: ActiveGrammars, _list_versions: object) -> OpeningSpotter:
-            spots_text = path_for(active_grammars).spots_text_openings
-            return OpeningSpotter(active_grammars, compiler, spots_text=spots_text)
+            return OpeningSpotter(active_grammars, compiler)
 
         self._compile, self._spotter = compile_graph, spotter
 

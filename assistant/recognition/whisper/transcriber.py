@@ -31,6 +31,8 @@ _INTERJECTIONS = re.compile(r"\W*((oh|ah|uh|um|hm+|mm+|huh)\b\W*)+", re.IGNORECA
 
 _CONTEXT_SECONDS = 30.0  # The phrase before is given as the prompt if it is this recent.
 _CONTEXT_WORDS = 30
+# A command's first words, such as "select", join the prompt if the first pass hears them this well.
+_HINTED_LEAD_NATS = 3.0
 _BOUNDARY_SECONDS = 5.0  # After a longer pause, a full stop stands.
 _LONGEST_JOINED_SECONDS, _NEXT_SECONDS, _NEXT_WORDS = 20.0, 2.5, 2
 _FREE_BEAM_SIZE = 5  # Greedy decoding made a quarter more errors on accented speech.
@@ -117,6 +119,8 @@ class WhisperTranscriber:
             self._phrases = earlier
         context = " ".join(phrase.text for phrase in earlier).split()[-_CONTEXT_WORDS:]
         prompt = " ".join([prompts.vocabulary_prompt(request.lexicon), *context])
+        if (opening := request.openings.text) and opening.lead > _HINTED_LEAD_NATS:
+            prompt = f"{prompt} {prompts.written(opening.words)} this."
         text = self._transcribe(
             request, prompt, is_free=True, most_no_speech_prob=_MOST_DICTATED_NO_SPEECH_PROB
         )
