@@ -88,3 +88,12 @@ def test_a_forgotten_phrase_is_no_prompt_for_the_next(when, prompt):
     later.own_result = Result(False, start=2.0, end=3.0)
     transcriber.transcribe_dictation(later)
     assert worker.prompts == ["", prompt]
+
+
+@pytest.mark.parametrize(("lead", "is_hinted"), [(6.0, True), (1.0, False)])
+def test_a_clear_opening_amid_dictation_is_a_hint_and_changes_no_word(lead, is_hinted):
+    transcriber, prompts = hearing("So late again."), []
+    answer = transcriber._worker.transcribe
+    transcriber._worker.transcribe = lambda _, prompt, **__: prompts.append(prompt) or answer()
+    said = transcriber.transcribe_dictation(request(opening=Opening(("select",), lead)))
+    assert (said.text, "Select" in prompts[0]) == ("So late again.", is_hinted)
