@@ -83,7 +83,8 @@ def test_each_step_of_a_macro_is_for_its_own_window(home):
     chat = Chat()
     assert "cannot do 'bookmark this page'" in chat.say("open browser", "open terminal", "go")
     assert keys(chat) == ["press f9"]
-    assert "not bound" in chat.say("switch to browser", "switch to terminal and reader view")
+    refusal = chat.say("switch to browser", "switch to terminal and reader view")
+    assert "'reader view' is no command in xterm" in refusal
     assert keys(chat) == ["press f9"]
 
 

@@ -65,4 +65,5 @@ def test_a_site_can_be_named_for_a_search(chat):
 
 def test_the_windows_are_listed(chat):
     listing = chat.say("open terminal", "what is open")
-    assert chat.say("list all windows") == chat.say("show task switcher") == listing
+    with_titles = f"{listing} xterm: XTerm"
+    assert chat.say("list all windows") == chat.say("show task switcher") == with_titles

@@ -7,6 +7,7 @@ import pytest
 from helpers import ROOT, Chat, known_failure, write
 
 import assistant
+from assistant import Command
 from assistant.language.grammar.sampler import covering, sample
 from assistant.speaker.profiles.settings import load_settings, save_settings
 
@@ -75,7 +76,8 @@ def test_every_sentence_has_a_handler_that_does_not_crash(chat, app):
     chat.say(f"open {app}")
     catalogue, rng = chat.engine._runner.catalogue, random.Random(0)
     for loaded in catalogue.skills:
-        assert set(loaded.handlers) == set(loaded.grammar.intents)
+        sharers = catalogue.owners(Command("", grammar=loaded.grammar.source))
+        assert {name for each in sharers for name in each.handlers} == set(loaded.grammar.intents)
         if loaded.is_pack:  # They are tried in their own applications.
             continue
         sentences = covering(loaded.grammar.graph)
