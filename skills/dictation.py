@@ -1,6 +1,6 @@
 """Types dictated text, and takes it back."""
 
-from assistant import DoesNotApply, HarkenError, Skill, Turn, written
+from assistant import DoesNotApply, HarkenError, Place, Skill, Turn, written
 
 REPLACEABLE = False  # A user's file of this name is loaded beside it.
 
@@ -24,7 +24,8 @@ def dictate(turn: Turn, text: str = "", literal: str = "") -> None:
 @verbatim_in_mode.on("type_text")
 def type_text(turn: Turn, text: str, literal: str) -> None:
     """The space makes it the skill's own text, which gets no automatic capital or full stop."""
-    if turn.may_be_dictation and not _is_command_or_mark(turn, text):
+    is_entry = turn.focus.place.is_one_line or turn.focus.place is Place.CELL
+    if turn.may_be_dictation and not is_entry and not _is_command_or_mark(turn, text):
         raise DoesNotApply("These words need no 'type' before them.")
     if text.lower() == "it here":  # It is the command for held text.
         raise HarkenError("No text is held.")

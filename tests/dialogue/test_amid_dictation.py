@@ -154,6 +154,8 @@ def test_the_key_is_left_out_if_its_phrase_is_held(writer):
         ("twelve point five", Place.CELL, "12.5"),
         ("four oh four", Place.NUMBER, "404"),
         ("twelve point five", Place.PROSE, "twelve point five"),
+        ("type rent", Place.CELL, "rent"),
+        ("type rent", Place.PROSE, "type rent"),
         ("cap london", Place.PROSE, "London"),
         ("cap the bottle", Place.PROSE, "cap the bottle"),
         ("spacebar", Place.PROSE, " "),

@@ -156,7 +156,10 @@ def test_nothing_is_pressed_and_no_word_is_lost(work, app, request, monkeypatch)
         if sent and rest:  # Each character that went out is in the document, or has strayed.
             arrived = len(typed.rstrip(" ")[: typed.rfind(rest.strip())])
             strays.append(max(0, len("".join(sent)) - arrived))
-        if rest:
+        if rest == said and said.startswith("replace"):  # It may have been prose, so it is held.
+            work.say("drop it")
+            outcome = "failed"
+        elif rest:
             held += 1
             reply = work.say("type it here")
             assert not work.held, (reply, work.text(), steps)

@@ -14,6 +14,7 @@ from pathlib import Path
 from assistant.desktop.guard import Guard
 from assistant.desktop.guarded import guarded
 from assistant.language import names
+from assistant.skill_api.packs.model import Step
 from assistant.support.errors import DoesNotApply, HarkenError
 from assistant.support.waiting import wait_until
 from assistant.text.transcript import Transcript
@@ -84,6 +85,26 @@ class FileManager:
             state = "is not yet in" if is_there else "is still in"
             raise HarkenError(f"{path.name} {state} {path.parent.name}.")
         self._guard.is_unchecked = False
+
+    def steps_to_select_renamed(self, name: str) -> list[Step]:
+        """Thunar may select a renamed file's neighbour, which "delete that" would then take."""
+        try:
+            folder = self._shown
+        except DoesNotApply:
+            return []
+
+        def renamed() -> list[str]:
+            return [each for each in _names_in(folder) if name in (each, Path(each).stem)]
+
+        if not wait_until(renamed, _OPENING_SECONDS):
+            return []
+        newest = max(renamed(), key=lambda each: os.lstat(folder / each).st_ctime)
+        steps = [
+            *(("keys", "primary+s"), ("wait", "dialog"), ("wait", "line")),
+            *(("text", only_pattern(newest, _names_in(folder))), ("keys", "enter")),
+            ("wait", "closed"),
+        ]
+        return [Step(action, (value,)) for action, value in steps]
 
     @cached_property
     def _names(self) -> list[str]:

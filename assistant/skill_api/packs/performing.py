@@ -144,6 +144,8 @@ class Performance(Turn):
                 copy_by(self._execution.guard, value)
             case "wait_file" | "wait_no_file" if self._files:
                 self._files.wait_for(value, is_there=step.action == "wait_file")
+            case "select_renamed" if self._files:
+                await self._take(self._files.steps_to_select_renamed(value))
             case "dismiss":
                 keyboard.press("escape")
                 raise HarkenError(value)

@@ -34,6 +34,7 @@ _STEPS = (
     "select_first",
     "wait_file",
     "wait_no_file",
+    "select_renamed",
     "copy",
     "file_name",
     "wait",
