@@ -39,7 +39,8 @@ def edit(
         on_undo(partial(_restore_cell, execution, new))
     elif not (span == buffer.selection and editor.has_unread_selection):
         back = partial(_take_back, execution, buffer.text[: span[0]], buffer[span], new)
-        on_undo(partial(back, editor.last_phrase, editor.has_automatic_stop))
+        was_selected = bool(buffer.selected) and span == buffer.selection
+        on_undo(partial(back, editor.last_phrase, editor.has_automatic_stop, was_selected))
     elif (whole := execution.document_editor(editor.focus)).is_rich:
         rewind = Rewind.before_change(execution, whole)
         rewind.note(whole.buffer.replace(whole.buffer.selection, new).text)
@@ -126,7 +127,13 @@ def _restore_cell(execution: Execution, new: str) -> None:
 
 
 def _take_back(
-    execution: Execution, before: str, old: str, new: str, phrase: str, has_stop: bool
+    execution: Execution,
+    before: str,
+    old: str,
+    new: str,
+    phrase: str,
+    has_stop: bool,
+    was_selected: bool,
 ) -> None:
     """Only text that is still as Harken left it is removed, or as autocorrect has."""
     editor = execution.document_editor()
@@ -135,7 +142,9 @@ def _take_back(
     if not span or not (buffer.text or editor.is_real or not before + new):
         raise HarkenError(_MOVED)
     editor.replace(*span, old)
-    if buffer.cursor > span[1]:
+    if was_selected:  # The phrase that is said in its place must replace it too.
+        editor.select(span[0], span[0] + len(old))
+    elif buffer.cursor > span[1]:
         editor.select(*[buffer.cursor + len(old) - len(buffer[span])] * 2)
     editor.remember(phrase, has_stop)
 

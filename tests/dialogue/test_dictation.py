@@ -47,6 +47,7 @@ def editor(chat):
         (["dictate a red cat sat", "delete red"], "a cat sat"),
         (["dictate a cat sat", "go before cat", "dictate big"], "a big cat sat"),
         (["dictate a cat sat", "select cat", "dictate dog"], "a dog sat"),
+        (["dictate a cat", "select cat", "dictate dug", "scratch that", "dictate dog"], "a dog"),
         (["dictate a", "dictate new york", "capitalize that"], "a New York"),
         (["dictate by their barn", "correct there", "spell it", "the"], "by the barn"),
         (["dictate a cat", "replace cat with dog", "undo that"], "a cat"),
