@@ -75,6 +75,9 @@ class ContextKeeper(Protocol):
     def forget_dictated(self) -> None:
         """Any thread may call it."""
 
+    def forget_command(self, start: Seconds, takes_back: bool) -> None:
+        """The speech from `start` on was a command, which may have removed the phrase before."""
+
 
 @runtime_checkable
 class Witness(Protocol):

@@ -375,10 +375,15 @@ class Engine:
 
         A command may find a password field that the engine had not seen.
         """
-        if isinstance(event, Finished):
-            commands, catalogue = event.result.commands, self._runner.catalogue
-            if event.is_secret or (commands and not any(map(catalogue.dictated_phrase, commands))):
-                self._listening.forget_dictated()
+        if not isinstance(event, Finished):
+            return
+        result, catalogue = event.result, self._runner.catalogue
+        if event.is_secret:
+            self._listening.forget_dictated()
+        elif result.commands and not any(map(catalogue.dictated_phrase, result.commands)):
+            found = catalogue.handler(result.commands[0])
+            is_about_the_last = bool(found and not found[1].remembered)  # as "scratch that" is
+            self._listening.forget_command(result.start, takes_back=is_about_the_last)
 
     def _emit(self, event: Event) -> None:
         for view in self._views:

@@ -148,6 +148,10 @@ class Listening:
         if self.loaded and self.recognizer.judges:
             self.recognizer.judges.forget_dictated()
 
+    def forget_command(self, start: Seconds, takes_back: bool) -> None:
+        if self.loaded and self.recognizer.judges:
+            self.recognizer.judges.forget_command(start, takes_back)
+
     def overtake(self) -> None:
         """The mode has been changed by a key or by typed text. Call it before `listen_for`."""
         if self.loaded:

@@ -33,7 +33,7 @@ class HeldJudge:
     deadline_seconds = 600
 
     def __init__(self):
-        self.asked, self.times_forgotten = [], 0
+        self.asked, self.times_forgotten, self.commands = [], 0, []
 
     @property
     def open(self):
@@ -48,6 +48,9 @@ class HeldJudge:
 
     def forget_dictated(self):
         self.times_forgotten += 1
+
+    def forget_command(self, start, takes_back):
+        self.commands.append(takes_back)
 
     def close(self):
         pass
@@ -334,7 +337,6 @@ def test_the_judges_are_told_to_forget(live):
 
 
 def test_a_command_is_not_kept_as_the_context_of_the_next_phrase(live):
-    live.send(requests.TypeText("some words"))
-    assert live.judge.times_forgotten == 0
-    live.send(requests.TypeText("scratch that"))
-    assert live.judge.times_forgotten == 1
+    for text in ("some words", "scroll down", "scratch that"):
+        live.send(requests.TypeText(text))
+    assert live.judge.commands == [False, True]

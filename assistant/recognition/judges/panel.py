@@ -87,6 +87,10 @@ class Judges:
         if isinstance(self.transcriber, ContextKeeper):
             self.transcriber.forget_dictated()
 
+    def forget_command(self, start: Seconds, takes_back: bool) -> None:
+        if isinstance(self.transcriber, ContextKeeper):
+            self.transcriber.forget_command(start, takes_back)
+
     def close(self) -> None:
         self._faults.silence()  # The requests that are open will fail.
         self._thread.shutdown(wait=False, cancel_futures=True)

@@ -72,6 +72,11 @@ class WhisperTranscriber:
             self._phrases = []
             self._times_forgotten += 1
 
+    def forget_command(self, start: Seconds, takes_back: bool) -> None:
+        with self._lock:
+            before = [phrase for phrase in self._phrases if phrase.end <= start]
+            self._phrases = before[: len(before) - takes_back]
+
     def close(self) -> None:
         self._closed.set()
         self._worker.close()

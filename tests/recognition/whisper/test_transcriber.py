@@ -97,3 +97,16 @@ def test_a_clear_opening_amid_dictation_is_a_hint_and_changes_no_word(lead, is_h
     transcriber._worker.transcribe = lambda _, prompt, **__: prompts.append(prompt) or answer()
     said = transcriber.transcribe_dictation(request(opening=Opening(("select",), lead)))
     assert (said.text, "Select" in prompts[0]) == ("So late again.", is_hinted)
+
+
+@pytest.mark.parametrize(("takes_back", "context"), [(False, "One. Two."), (True, "One.")])
+def test_a_command_leaves_the_context_with_the_phrase_that_it_took_back(takes_back, context):
+    transcriber, prompts = hearing(""), []
+    for start, text in enumerate(["One.", "Two.", "Scratch that.", "Three."]):
+        answer = hearing(text)._worker.transcribe()
+        transcriber._worker.transcribe = lambda _, p, a=answer, **__: prompts.append(p) or a
+        (asked := request()).own_result = Result(False, start=7.0 * start, end=7.0 * start + 1)
+        transcriber.transcribe_dictation(asked)
+        if start == 2:
+            transcriber.forget_command(14.0, takes_back)
+    assert prompts[-1].strip() == context
