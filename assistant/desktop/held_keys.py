@@ -1,14 +1,13 @@
 """The keys that the user has asked Harken to keep down."""
 
 import math
-import os
 import threading
 import time
-from contextlib import suppress
 from pathlib import Path
 
 from assistant.desktop.drivers import Keyboard
 from assistant.desktop.keys import MODIFIERS, NAMED_KEYS
+from assistant.desktop.markers import DownMarkers
 from assistant.support.errors import DesktopError
 from assistant.support.units import Seconds
 
@@ -24,8 +23,8 @@ class HeldKeys:
     """Any thread may use it. A file in the folder marks each key, in case Harken is killed."""
 
     def __init__(self, folder: Path | None) -> None:
-        self._folder, self._lock = folder, threading.Lock()
-        left = (key for key in (*MODIFIERS, *NAMED_KEYS) if folder and self._is_marked(key))
+        self._markers, self._lock = DownMarkers(folder, "key"), threading.Lock()
+        left = filter(self._markers.is_marked, (*MODIFIERS, *NAMED_KEYS))
         self._due = dict.fromkeys(left, -math.inf)
         self._window_id, self._held_at = "", -math.inf
 
@@ -41,11 +40,11 @@ class HeldKeys:
 
     def hold(self, keyboard: Keyboard, key: str, window_id: str) -> None:
         with self._lock:
-            self._mark(key, is_down=True)
+            self._markers.mark(key, is_down=True)
             try:
                 keyboard.hold(key)
             except DesktopError:
-                self._mark(key, is_down=key in self._due)
+                self._markers.mark(key, is_down=key in self._due)
                 raise
             self._window_id, self._held_at = window_id, time.monotonic()
             self._due[key] = self._held_at + longest_hold(key)
@@ -56,19 +55,4 @@ class HeldKeys:
             for key in [key for key in reversed(self._due) if key in keys or not keys]:
                 keyboard.hold(key, down=False)
                 del self._due[key]
-                self._mark(key, is_down=False)
-
-    def _is_marked(self, key: str) -> bool:
-        return os.path.exists(self._marker(key))
-
-    def _mark(self, key: str, is_down: bool) -> None:
-        with suppress(OSError):
-            if self._folder and is_down:
-                self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self._marker(key).touch()
-            elif self._folder:
-                self._marker(key).unlink()
-
-    def _marker(self, key: str) -> Path:
-        assert self._folder
-        return self._folder / f".{key}-key-down"
+                self._markers.mark(key, is_down=False)

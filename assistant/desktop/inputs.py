@@ -1,7 +1,6 @@
 """What all commands have sent to the desktop so far."""
 
 import math
-import os
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from assistant.desktop.controls import FieldText
 from assistant.desktop.drivers import Button, Pointer, Window
 from assistant.desktop.held import HeldText
 from assistant.desktop.held_keys import HeldKeys
+from assistant.desktop.markers import DownMarkers
 from assistant.support.errors import DesktopError
 
 _OWN_INPUT_SECONDS = 0.2
@@ -41,9 +41,9 @@ class Inputs:
         self.insisted_on: object = None  # The user has said that this control takes text.
         self._dictated_at = -math.inf
         self._in_front = "", -math.inf  # The focused window's id, and when it was first seen there.
-        self._folder = folder
+        self._markers = DownMarkers(folder, "button")
         self.buttons_down: set[Button] = {
-            button for button in get_args(Button) if folder and os.path.exists(self._marker(button))
+            button for button in get_args(Button) if self._markers.is_marked(button)
         }
 
     def note(self, may_move_focus: bool) -> None:
@@ -77,19 +77,10 @@ class Inputs:
 
     def note_button(self, button: Button, is_down: bool) -> None:
         (self.buttons_down.add if is_down else self.buttons_down.discard)(button)
-        with suppress(OSError):
-            if self._folder and is_down:
-                self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-                self._marker(button).touch()
-            elif self._folder:
-                self._marker(button).unlink()
+        self._markers.mark(button, is_down)
 
     def release_buttons(self, pointer: Pointer) -> None:
         for button in list(self.buttons_down):
             with suppress(DesktopError):
                 pointer.hold(button, down=False)
                 self.note_button(button, is_down=False)
-
-    def _marker(self, button: Button) -> Path:
-        assert self._folder
-        return self._folder / f".{button}-button-down"

@@ -78,7 +78,7 @@ class Skill:
             raise HarkenError(f"There is no mode {unknown[0]!r}. Use 'command' or 'dictation'.")
         if not (isinstance(title, str) and isinstance(url, str) and isinstance(priority, int)):
             raise HarkenError("title and url must be text, and priority a whole number.")
-        if url and not _host(url):
+        if url and not host_of(url):
             raise HarkenError(f"url must be a host such as 'example.org', not {url!r}.")
         self.active = True  # A skill may switch its own grammar off and on.
         self.name = ""
@@ -191,7 +191,7 @@ class LoadedSkill:
         if not window:
             return not self.specificity
         is_app = not skill.apps or window.kind in skill.apps or window.belongs_to(*skill.apps)
-        is_host = not self.url or f".{_host(focus.url)}".endswith(f".{_host(self.url)}")
+        is_host = not self.url or f".{host_of(focus.url)}".endswith(f".{host_of(self.url)}")
         return is_app and is_host and self.title.casefold() in window.title.casefold()
 
 
@@ -219,7 +219,7 @@ def _several(names: Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
 
-def _host(address: str) -> str:
+def host_of(address: str) -> str:
     try:
         return urlsplit(address if "//" in address else f"//{address}").hostname or ""
     except ValueError:

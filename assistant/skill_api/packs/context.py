@@ -2,24 +2,17 @@
 
 import sys
 from dataclasses import dataclass
-from urllib.parse import urlsplit
 
 from assistant.desktop.drivers import Window
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.kinds import KINDS
+from assistant.skill_api.skill import host_of
 
 SYSTEMS = ("linux", "macos", "windows")
 
 
 def this_system() -> str:
     return {"darwin": "macos", "win32": "windows"}.get(sys.platform, "linux")
-
-
-def host_of(address: str) -> str:
-    try:
-        return urlsplit(address if "//" in address else f"//{address}").hostname or ""
-    except ValueError:
-        return ""
 
 
 @dataclass(frozen=True)

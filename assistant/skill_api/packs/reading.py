@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from assistant.desktop.focus import Place
-from assistant.skill_api.packs.context import SYSTEMS, Context, host_of, this_system
+from assistant.skill_api.packs.context import SYSTEMS, Context, this_system
 from assistant.skill_api.packs.forms import slots_in
 from assistant.skill_api.packs.model import BINDING, PHRASE, Binding, Pack
 from assistant.skill_api.packs.phrases import (
@@ -19,7 +19,7 @@ from assistant.skill_api.packs.phrases import (
     read_pattern,
 )
 from assistant.skill_api.packs.step_reading import ACTIONS, StepReader, texts
-from assistant.skill_api.skill import COMMAND_MODE, DICTATION_MODE
+from assistant.skill_api.skill import COMMAND_MODE, DICTATION_MODE, host_of
 from assistant.support.errors import HarkenError
 
 _CONTEXT = ("apps", "title", "url", "places", "os")
