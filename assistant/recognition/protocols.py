@@ -33,6 +33,7 @@ class JudgeRequest:
     lexicon: Lexicon  # with the user's own words
     speech_seconds: Seconds  # how much of it the first pass heard as speech
     wants_text: bool  # It may hold free text, so that there is no result without a transcript.
+    nearby_names: tuple[str, ...] = ()  # from the focused document, the nearest to the cursor first
 
 
 @runtime_checkable

@@ -28,6 +28,8 @@ class Lexicon:
         self.warnings: list[str] = []  # what the files hold that was not kept, with its line
         self.added_words: list[str] = []  # the user's own: those taught, then those in files
         self.taught_words: list[str] = []
+        # How the user writes those of them that are not all lower case, by their spelling here.
+        self.written_forms: dict[str, str] = {}
         sources: dict[str, Path] = {}
         for path in vocabulary_files:
             vocabulary = read_vocabulary(path, self.phrase)

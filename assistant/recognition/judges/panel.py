@@ -50,6 +50,7 @@ class Judges:
         faults: Faults,
     ) -> None:
         self.scorers, self.transcriber = scorers, transcriber
+        self.nearby_names: tuple[str, ...] = ()  # in the focused document, as hints for free text
         self._numbers, self._faults, self._fault_count = numbers, faults, 0
         self._thread = ThreadPoolExecutor(1, "judges")
         self._transcripts_left, self._counted_until = _TRANSCRIPT_BURST, 0.0

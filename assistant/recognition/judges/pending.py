@@ -37,6 +37,7 @@ class PendingJudgement:
             lexicon,
             verdict.n_best.evidence.speech_seconds,
             path.wants_text(verdict),
+            judges.nearby_names,
         )
         self._deadline_seconds = (
             path.text_deadline_seconds if request.wants_text else judges.deadline_seconds
