@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from assistant.dialogue.attention import Attention
 from assistant.language.grammar.meaning import Command
 from assistant.language.lexicon.words import split_words
+from assistant.recognition.policy.wording import decide_steering
 from assistant.recognition.results import Reason, Result
 from assistant.runtime.reading_aloud import ReadingAloud
 from assistant.skill_api.messages import Heard
@@ -83,7 +84,7 @@ class Steering:
             [result.commands] if result.accepted else [c.commands for c in result.close_calls]
         )
         if readings and all(map(self._steers, readings)):
-            return result
+            return decide_steering(result) if self._overlapped(result) else result
         if self._has_lifted_name and not (result.addressed or is_answer):
             return replace(result.refused(Reason.NOT_A_COMMAND), heard=None)
         if not (over := self._overlapped(result)):

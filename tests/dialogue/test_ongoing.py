@@ -8,7 +8,7 @@ from helpers import Chat, until, write
 from assistant.desktop import held_keys, motion
 from assistant.desktop.focus import Focus, Place
 from assistant.desktop.held_keys import HeldKeys
-from assistant.recognition.results import Reason, Result
+from assistant.recognition.results import Alternative, Reason, Result
 from assistant.support.messages.events import Holding, Mode, Status
 from assistant.text.speakable import MAX_READ_CHARACTERS, passages
 
@@ -245,3 +245,15 @@ def test_the_history_has_no_password_and_no_overheard_talk(chat, monkeypatch):
     assert chat.say("view recognition history").splitlines() == [
         *("what time is it", "(not kept)", "(not kept)  \u2717", "go to sleep")
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "is_obeyed"),
+    [("faster", 1.0, True), ("faster", 3.0, False), ("paste", 1.0, False)],
+)
+def test_only_steering_over_a_reading_may_be_nearly_sure(chat, monkeypatch, text, start, is_obeyed):
+    heard_over_reading(chat, monkeypatch, "stop", 2.0)
+    commands = chat.engine._conversation._chooser.read_typed(text, None).commands
+    close = (Alternative(text, commands, 0.4, 1),)
+    unsure = Result(False, text, confidence=0.4, start=start, end=start + 0.5, close_calls=close)
+    assert chat.engine._steering.admit(unsure, False, False).accepted == is_obeyed

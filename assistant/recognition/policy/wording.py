@@ -122,6 +122,16 @@ def offered(result: Result) -> Result:
     )
 
 
+def decide_steering(result: Result) -> Result:
+    """Obey a nearly sure "stop" or "faster" over a reading, whose echo hides part of it.
+
+    It is harmless, and "did you mean" would disturb the reading more than a mistake would.
+    """
+    if result.accepted or len(result.close_calls) != 1:
+        return result
+    return _accepted(result, result.close_calls[0].commands, result.confidence)
+
+
 def without_name(text: str, name: tuple[str, ...]) -> str:
     """The text without the assistant's name at its start or its end."""
     tokens = text.split()

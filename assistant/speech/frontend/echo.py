@@ -26,6 +26,7 @@ _LEAKAGE = 0.003  # the share of its power that a small loudspeaker spreads over
 # enough of the recent frames. From then on, a band is let through when it exceeds the lower ratio.
 _EXCESS_RATIO, _KEPT_RATIO = 8.0, 2.0
 _EXCESS_BANDS, _EXCESS_FRAMES, _RECENT_FRAMES = 4, 12, 30
+_CLEAR_RATIO, _CLEAR_BANDS = 4.0, 3  # A frame with this many bands so far above it holds the voice.
 _SPEECH_RANGE = 3e-3  # sound this far below the echo's peak is not someone talking over it
 _RELEASED_FRAMES = 50  # held back, so that the start of an interruption is not lost
 
@@ -94,15 +95,19 @@ class EchoGuard:
         first = max(0, self._frames_out - began, count - _RELEASED_FRAMES)
         kept = powers[:0]
         if self.interrupted and first < count:
-            expected = self._expected(self._reply, first)
-            heard = self._heard[first:]
-            kept = np.where(heard > _KEPT_RATIO * expected, heard, np.minimum(heard, self._noise))
+            kept = self._without_echo(self._heard[first:], self._expected(self._reply, first))
         if self._played is not None:
             lag = min(self._delay, max(0, len(self._reply) + self._delay - self._played))
             if count >= self._played + lag + _TAIL_FRAMES:
                 first = first if self.interrupted else count
                 self._reply, self.interrupted = None, False
         return began + first, kept.astype(np.float32)
+
+    def _without_echo(self, heard: Floats, expected: Floats) -> Floats:
+        """A frame with the person's voice stays whole, or it would not sound like speech."""
+        clear_bands = (heard > _CLEAR_RATIO * (expected + self._noise)).sum(axis=1, keepdims=True)
+        is_kept = (clear_bands >= _CLEAR_BANDS) | (heard > _KEPT_RATIO * expected)
+        return np.where(is_kept, heard, np.minimum(heard, self._noise))
 
     def _learned(self, reply: Floats, count: int) -> bool:
         """Whether enough of the reply has come back for its echo to be known."""

@@ -162,3 +162,17 @@ def test_every_frame_is_given_or_reported_as_skipped(actions):
             assert skipped >= 0
             pushed, counted = pushed + action, counted + skipped + len(kept)
     assert counted == pushed
+
+
+def test_a_voice_over_a_soft_reply_keeps_its_whole_spectrum():
+    reply = speak("the timer is set for five minutes and the alarm for seven thirty", "rms")
+    heard, voice = room(1.1, 0.06 * reply), speak("faster")
+    heard[48000 : 48000 + len(voice)] += voice
+    guard, powers = EchoGuard(), MelAnalyser().push(heard)
+    guard.push(powers[:100])
+    guard.begin(reply)
+    pushed = [guard.push(powers[frame : frame + 4]) for frame in range(100, 400, 4)]
+    first, kept = 100 + sum(n for n, _ in pushed), np.concatenate([rows for _, rows in pushed])
+    is_loud = kept.sum(axis=1) > 0.05 * powers.sum(axis=1).max()
+    assert is_loud.sum() > 10
+    np.testing.assert_array_equal(kept[is_loud], powers[first : first + len(kept)][is_loud])
