@@ -24,7 +24,6 @@ from assistant.speech.backends.cpu import (
     network,
     phone_loop,
     search,
-    vectors,
 )
 from assistant.speech.backends.cpu.backend import CPU
 from assistant.speech.backends.selection import BackendFallback
@@ -34,6 +33,7 @@ from assistant.speech.frontend.normaliser import Normaliser
 from assistant.speech.frontend.spectrum import MelAnalyser
 from assistant.speech.rescoring.word_models import unit_vectors
 from assistant.speech.search.decoder import Decoder
+from assistant.support import matrices, vectors
 
 RNG = np.random.default_rng(0)
 
@@ -171,9 +171,9 @@ def test_the_integer_product_is_exact_in_either_form(monkeypatch, rows, adds_pai
     monkeypatch.setattr(vectors, "ADDS_PAIRS", adds_pairs)
     x, weights = RNG.integers(-999, 999, (rows, 96)), RNG.integers(-127, 127, (1, 96, 128))
     weights[0, 0] = 127
-    (panels,), _ = network.quantise(weights.astype("f"))
+    (panels,), _ = matrices.quantise(weights.astype("f"))
     out = np.empty((rows, 128), "f")
-    compiled_anew(network.dense)(x.astype(np.int16), rows, panels, out)
+    compiled_anew(matrices.dense)(x.astype(np.int16), rows, panels, out)
     np.testing.assert_array_equal(out, x @ weights[0])
 
 
@@ -181,20 +181,20 @@ def test_the_quantised_product_holds_at_any_scale_and_cannot_overflow():
     weights, x = RNG.standard_normal((1, 2048, 64), "f"), RNG.standard_normal((5, 2048), "f")
     weights[..., 0], weights[..., 1], x[0], x[1] = 3, 0, -7, 0
     x[2:] *= np.array([[1e-6], [1], [1e6]], "f")
-    ((panels,), (scales,)), out = network.quantise(weights), np.empty((5, 64), "f")
+    ((panels,), (scales,)), out = matrices.quantise(weights), np.empty((5, 64), "f")
     room = np.empty(x.size, np.int16), np.empty(5, "f")
-    network.dense_quantised(x, 5, panels, scales, room, out)
+    matrices.dense_quantised(x, 5, panels, scales, room, out)
     expected = x @ weights[0]
     assert (np.abs(out - expected).max(axis=1) <= 0.02 * np.abs(expected).max(axis=1)).all()
 
 
 ROWS, CUBE, FLOAT_STEP = "f4[:,::1]", "f4[:,:,::1]", r"v?(fmadd\d+|mul)ps"
 HOT_LOOPS = [
-    (network.dense, f"({ROWS}, i8, {CUBE}, {ROWS})", FLOAT_STEP),
-    (network.dense, f"(i2[::1], i8, i1[:,:,::1], {ROWS})", "vpdpwssd|v?pmaddwd"),
+    (matrices.dense, f"({ROWS}, i8, {CUBE}, {ROWS})", FLOAT_STEP),
+    (matrices.dense, f"(i2[::1], i8, i1[:,:,::1], {ROWS})", "vpdpwssd|v?pmaddwd"),
     (network.normalise_rows, f"({ROWS}, i8)", FLOAT_STEP),
     (
-        network.dense_quantised,
+        matrices.dense_quantised,
         f"({ROWS}, i8, i1[:,:,::1], f4[::1], Tuple((i2[::1], f4[::1])), {ROWS})",
         "v?cvtt?ps2dq",
     ),
@@ -209,7 +209,7 @@ def test_the_hot_loops_are_vectorised(request, kernel, signature, instruction):
     count = len(re.findall(rf"\b({instruction})\b", code))
     assert count >= 1
     assert code.count("insertps") < 8  # a vector that is taken apart and put together again
-    if kernel is network.dense_quantised:
+    if kernel is matrices.dense_quantised:
         reason = "for AVX2, the compiler does not unroll the conversion to integers"
         request.applymarker(known_failure(reason, strict=False))
     assert count >= 2

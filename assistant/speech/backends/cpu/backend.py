@@ -14,6 +14,7 @@ from assistant.speech.backends.interface import (
     BlockWeights,
     Graph,
 )
+from assistant.support import matrices
 from assistant.support.units import Floats, Ints
 
 _FRAMES_AT_ONCE = 64  # so that a long file's frames stay in the cache
@@ -38,16 +39,16 @@ class _Analyser:
 
 class _Matrix:
     def __init__(self, weights: Floats) -> None:
-        self._panels = network.pack(weights)
+        self._panels = matrices.pack(weights)
 
     def multiply(self, x: Floats, out: Floats) -> None:
-        network.dense(x, len(x), self._panels, out)
+        matrices.dense(x, len(x), self._panels, out)
 
 
 class _Blocks:
     def __init__(self, weights: BlockWeights) -> None:
         self.shape = weights.expand.shape
-        expand, reduce = network.quantise(weights.expand), network.quantise(weights.reduce)
+        expand, reduce = matrices.quantise(weights.expand), matrices.quantise(weights.reduce)
         self.arrays = weights.offsets, weights.taps, expand, reduce
 
     def start(self) -> "_BlockStream":

@@ -6,9 +6,9 @@ scores for one step: the entries, then the holds.
 
 import numpy as np
 
-from assistant.speech.backends.cpu.vectors import add_product, store, zeros
 from assistant.support.jit import kernel
 from assistant.support.units import Floats
+from assistant.support.vectors import add_product, store, zeros
 
 _N = 40  # phones
 _HEAD, _TAIL = 32, 8  # a row of phones, as two vectors
