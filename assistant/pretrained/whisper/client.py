@@ -100,13 +100,23 @@ class WhisperWorker:
         *,
         window_seconds: Seconds | None = None,
         beam_size: int = 1,
+        draft: str = "",
+        favoured: Mapping[str, float] | None = None,
+        is_rough: bool = False,
     ) -> Future[WhisperTranscript]:
-        """Without `window_seconds`, samples that were just scored are not encoded again."""
+        """Without `window_seconds`, samples that were just scored are not encoded again.
+
+        A `draft` of the text saves time. Each `favoured` phrase gains its nats where it is written.
+        A text that never ends is tried again in a longer window, unless it `is_rough`.
+        """
         request = {
             "operation": "transcribe",
             "prompt": prompt,
             "window_seconds": window_seconds,
             "beam_size": beam_size,
+            "draft": draft,
+            "favoured": favoured,
+            "is_rough": is_rough,
         }
         return self._supervisor.submit(
             request, _as_bytes(samples), lambda fields: WhisperTranscript(**fields)

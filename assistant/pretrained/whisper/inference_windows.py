@@ -7,15 +7,23 @@ from assistant.support.units import SAMPLE_RATE, Floats, Seconds
 
 # The least windows, and the silence that must follow a longer clip.
 _SCORE_SECONDS, _SCORE_PADDING_SECONDS = 6.0, 1.0
-_TRANSCRIBE_SECONDS, _TRANSCRIBE_PADDING_SECONDS = 15.0, 5.0
+_SHORT_SECONDS, _SHORT_PADDING_SECONDS = 4.0, 0.5
+_LONG_SECONDS, _LONG_PADDING_SECONDS = 15.0, 5.0
+_LEAST_SILENCE_SECONDS = 3.0
 
 
 def scoring_window(samples: Floats, least_seconds: Seconds | None = None) -> Seconds:
     return _window(samples, least_seconds or _SCORE_SECONDS, _SCORE_PADDING_SECONDS)
 
 
-def transcription_window(samples: Floats) -> Seconds:
-    return _window(samples, _TRANSCRIBE_SECONDS, _TRANSCRIBE_PADDING_SECONDS)
+def short_window(samples: Floats) -> Seconds:
+    """It serves for a transcript only where the decoder is also shown a long window's silence."""
+    short = _window(samples, _SHORT_SECONDS, _SHORT_PADDING_SECONDS)
+    return short if short <= _LONG_SECONDS - _LEAST_SILENCE_SECONDS else long_window(samples)
+
+
+def long_window(samples: Floats) -> Seconds:
+    return _window(samples, _LONG_SECONDS, _LONG_PADDING_SECONDS)
 
 
 def _window(samples: Floats, least_seconds: Seconds, padding_seconds: Seconds) -> Seconds:

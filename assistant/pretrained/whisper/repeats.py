@@ -1,19 +1,8 @@
 """Find where a transcript repeats itself."""
 
-import re
 from collections.abc import Sequence
 
-_DOUBLED_WORDS = 4
 _RUNAWAY_ROUNDS, _RUNAWAY_TOKENS = 4, 24
-
-
-def may_be_doubled(text: str) -> bool:
-    """Whether a phrase comes twice running, or a word does in a very short text.
-
-    People repeat themselves too, so this only calls for a second look.
-    """
-    words = re.findall(r"\w+", text.lower())
-    return first_round_end(words, 2, min(_DOUBLED_WORDS, len(words) // 2)) is not None
 
 
 def runaway_cut(tokens: Sequence[int], ended: bool) -> int | None:

@@ -1,6 +1,6 @@
 """What Whisper answers. Log probabilities are natural logarithms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from assistant.support.units import Seconds
 
@@ -34,3 +34,4 @@ class WhisperTranscript:
     mean_log_prob: float  # over the tokens and the end of the text
     no_speech_prob: float
     runaway: bool  # Whisper looped or never ended; `text` stops after the loop's first round
+    doubts: dict[str, float] = field(default_factory=dict)  # each word's negative log probability

@@ -1,58 +1,87 @@
-"""Whisper's decoder, for scoring many sentences in one pass.
+"""Whisper's decoder, for many sentences in one pass.
 
-CTranslate2's `align` gives teacher-forced scores too, but it leaves the end-of-text token out of
-its softmax, and for every sentence it repeats the prompt and the projection of the sound. Here the
-prompt and the sentences form one tree of tokens, in which a token attends only to its ancestors.
-Whatever the sentences share is computed once.
+The prompt and the sentences form one tree of tokens, in which a token attends only to its
+ancestors. Whatever the sentences share is computed once, and the tree can grow between passes. A
+pass over six tokens costs no more than one over a single token.
+
+CTranslate2 takes a given text a token at a time. Its `align` scores a text in one pass, but leaves
+the end-of-text token out of its softmax, and repeats the prompt for every sentence.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from assistant.pretrained.whisper.linear_maps import LinearMaps
 from assistant.pretrained.whisper.model_file import StoredWeights, as_floats
 from assistant.support.units import Floats
 
-_BLOCK_WEIGHTS = 1 << 17  # widened to float32 at a time, so that they stay in the CPU's cache
+NO_PARENT = -1
 _NORM_EPSILON = 1e-5
 # Abramowitz and Stegun's formula 7.1.26 for the error function, which is good to 1.5e-7.
 _ERF_RATE = 0.3275911
 _ERF_TERMS = (1.061405429, -1.453152027, 1.421413741, -0.284496736, 0.254829592)
 
-SoundKeys = list[tuple[Floats, Floats]]  # each layer's keys and values, as (heads, steps, size)
+
+class SoundKeys(NamedTuple):
+    """What the decoder attends to."""
+
+    layers: list[Floats]  # each layer's keys and values, as (2, heads, steps, head size)
+    log_weights: Floats  # A step may stand for several.
+
+    def followed_by(self, other: "SoundKeys", first: int) -> "SoundKeys":
+        """With the other's steps from `first` on."""
+        pairs = zip(self.layers, other.layers, strict=True)
+        return SoundKeys(
+            [np.concatenate([own, more[:, :, first:]], axis=2) for own, more in pairs],
+            np.concatenate([self.log_weights, other.log_weights[first:]]),
+        )
 
 
-@dataclass(frozen=True)
 class TokenTree:
-    tokens: list[int]
-    visible: NDArray[np.bool_]  # (nodes, nodes): each node's ancestors, and itself
-    paths: list[list[int]]  # for each sentence, the last node of the prefix and then its own nodes
+    """Nodes are numbered as they are added. The decoder keeps its work on them here."""
 
+    def __init__(self) -> None:
+        self.tokens: list[int] = []
+        self.decoded = 0  # The nodes before this one have been through the decoder.
+        self.keys_and_values: dict[str, Floats] = {}  # by layer, as (2, heads, room, head size)
+        self._lineages: list[list[int]] = []
+        self._children: dict[tuple[int, int], int] = {}
 
-def build_token_tree(prefix: Sequence[int], sentences: Sequence[Sequence[int]]) -> TokenTree:
-    tokens, parents = list(prefix), list(range(-1, len(prefix) - 1))
-    children: dict[tuple[int, int], int] = {}
-    paths = []
-    for sentence in sentences:
-        path = [len(prefix) - 1]
-        for token in sentence:
-            if (path[-1], token) not in children:
-                children[path[-1], token] = len(tokens)
-                tokens.append(token)
-                parents.append(path[-1])
-            path.append(children[path[-1], token])
-        paths.append(path)
-    visible = np.eye(len(tokens), dtype=bool)
-    for node in range(1, len(tokens)):
-        visible[node] |= visible[parents[node]]
-    return TokenTree(tokens, visible, paths)
+    def add(self, tokens: Sequence[int], parent: int = NO_PARENT) -> list[int]:
+        """Return the tokens' nodes, some of which may be there already."""
+        nodes = []
+        for token in tokens:
+            if (parent, token) not in self._children:
+                self._children[parent, token] = node = len(self.tokens)
+                self.tokens.append(token)
+                self._lineages.append([*(self._lineages[parent] if parent >= 0 else ()), node])
+            nodes.append(parent := self._children[parent, token])
+        return nodes
+
+    def visible(self, first: int = 0) -> NDArray[np.bool_]:
+        """(nodes from `first` on, all nodes): each node's ancestors, and itself."""
+        visible = np.zeros((len(self.tokens) - first, len(self.tokens)), bool)
+        for row, lineage in zip(visible, self._lineages[first:], strict=True):
+            row[lineage] = True
+        return visible
+
+    def remember(self, layer: str, new: Floats) -> Floats:
+        """Add a layer's keys and values for the new nodes, and return those of all nodes."""
+        held, count = self.keys_and_values.get(layer, new[:, :, :0]), len(self.tokens)
+        if held.shape[2] < count:
+            held = self.keys_and_values[layer] = np.pad(held, ((0, 0), (0, 0), (0, count), (0, 0)))
+        held[:, :, self.decoded : count] = new
+        return held[:, :, :count]
 
 
 class TreeDecoder:
-    def __init__(self, weights: StoredWeights) -> None:
-        self._weights = weights
+    def __init__(self, weights: StoredWeights, threads: int = 1) -> None:
+        self._weights, maps = weights, LinearMaps(weights, threads)
+        self._linear, self.is_quick = maps.apply, maps.is_quick
+        self._embedding_scales = maps.scales("decoder/embeddings")
         self._heads = int(weights["decoder/num_heads"])
         count = sum(
             name.startswith("decoder/layer_") and name.endswith("ffn/layer_norm/beta")
@@ -60,35 +89,47 @@ class TreeDecoder:
         )
         self._layers = [f"decoder/layer_{index}" for index in range(count)]
 
-    def project_sound(self, encoding: Floats) -> SoundKeys:
+    def project_sound(self, encoding: Floats, weight: float = 1.0) -> SoundKeys:
         """Prepare the encoder's output, (steps, width), for any number of sentences."""
-        projected = (
-            self._linear(encoding, f"{layer}/attention/linear_1") for layer in self._layers
-        )
-        return [(keys, values) for keys, values in map(self._split_heads, projected)]
+        layers = [
+            np.ascontiguousarray(self._split_heads(self._linear(encoding, name)))
+            for name in (f"{layer}/attention/linear_1" for layer in self._layers)
+        ]
+        return SoundKeys(layers, np.full(len(encoding), np.log(weight), np.float32))
 
     def distributions(
         self, sound: SoundKeys, prefix: Sequence[int], sentences: Sequence[Sequence[int]]
     ) -> list[list[Floats]]:
         """For each sentence, the next token's probabilities at its start and after each token."""
-        tree, root = build_token_tree(prefix, sentences), len(prefix) - 1
-        rows = softmax(self._linear(self._decode(sound, tree)[root:], "decoder/projection"))
-        return [[rows[node - root] for node in path] for path in tree.paths]
+        tree = TokenTree()
+        root = tree.add(prefix)[-1]
+        paths = [[root, *tree.add(sentence, root)] for sentence in sentences]
+        rows = softmax(self.logits(sound, tree, range(root, len(tree.tokens))))
+        return [[rows[node - root] for node in path] for path in paths]
+
+    def logits(self, sound: SoundKeys, tree: TokenTree, wanted: Sequence[int]) -> Floats:
+        """Decode the tree's new nodes. Return (wanted, vocabulary) for the tokens after some."""
+        first, state = tree.decoded, self._decode(sound, tree)
+        tree.decoded = len(tree.tokens)
+        return self._linear(state[np.array(wanted) - first], "decoder/projection")
 
     def _decode(self, sound: SoundKeys, tree: TokenTree) -> Floats:
-        """Return the last layer's output, as (nodes, width)."""
-        positions = tree.visible.sum(axis=1) - 1
-        state = as_floats(self._weights["decoder/embeddings/weight"][tree.tokens])
-        state /= self._scales("decoder/embeddings")[tree.tokens, None]
+        """Return the last layer's output, as (new nodes, width)."""
+        tokens, visible = tree.tokens[tree.decoded :], tree.visible(tree.decoded)
+        positions = visible.sum(axis=1) - 1
+        state = as_floats(self._weights["decoder/embeddings/weight"][tokens])
+        state /= self._embedding_scales[tokens, None]
         state += as_floats(self._weights["decoder/position_encodings/encodings"][positions])
-        mask = np.where(tree.visible, np.float32(0), np.float32(-np.inf))
-        for layer, (sound_keys, sound_values) in zip(self._layers, sound, strict=True):
+        mask = np.where(visible, np.float32(0), np.float32(-np.inf))
+        for layer, (sound_keys, sound_values) in zip(self._layers, sound.layers, strict=True):
             name = f"{layer}/self_attention"
-            queries, keys, values = self._split_heads(self._enter(state, name))
-            state += self._linear(_attend(queries, keys, values, mask), f"{name}/linear_1")
+            projected = self._split_heads(self._enter(state, name))
+            keys, values = tree.remember(layer, projected[1:])
+            state += self._linear(_attend(projected[0], keys, values, mask), f"{name}/linear_1")
             name = f"{layer}/attention"
             (queries,) = self._split_heads(self._enter(state, name))
-            state += self._linear(_attend(queries, sound_keys, sound_values), f"{name}/linear_2")
+            heard = _attend(queries, sound_keys, sound_values, sound.log_weights)
+            state += self._linear(heard, f"{name}/linear_2")
             name = f"{layer}/ffn"
             state += self._linear(_gelu(self._enter(state, name)), f"{name}/linear_1")
         return self._normalize(state, "decoder")
@@ -105,24 +146,6 @@ class TreeDecoder:
         deviation = np.sqrt(np.mean(centred**2, axis=1, keepdims=True) + _NORM_EPSILON)
         return np.asarray(centred / deviation * gain + bias)
 
-    def _scales(self, name: str) -> Floats:
-        """What each row of a matrix was multiplied by when it was quantised."""
-        scales = as_floats(self._weights.get(f"{name}/weight_scale", np.ones(1)))
-        return np.broadcast_to(scales, len(self._weights[f"{name}/weight"]))
-
-    def _linear(self, inputs: Floats, name: str) -> Floats:
-        """The weights stay quantised in the mapped file, and are widened a block at a time."""
-        matrix = self._weights[f"{name}/weight"]
-        outputs = np.empty((len(matrix), len(inputs)), np.float32)
-        rows, columns = _BLOCK_WEIGHTS // matrix.shape[1], np.ascontiguousarray(inputs.T)
-        for start in range(0, len(matrix), rows):
-            block = slice(start, start + rows)
-            np.matmul(as_floats(matrix[block]), columns, out=outputs[block])
-        result = np.divide(outputs.T, self._scales(name), order="C")
-        if f"{name}/bias" in self._weights:
-            result += as_floats(self._weights[f"{name}/bias"])
-        return result
-
     def _split_heads(self, fused: Floats) -> Floats:
         """Turn (rows, projections * width) into (projections, heads, rows, head size)."""
         head_size = self._weights["decoder/embeddings/weight"].shape[1] // self._heads
@@ -135,7 +158,7 @@ def softmax(logits: Floats) -> Floats:
     return np.asarray(weights)
 
 
-def _attend(queries: Floats, keys: Floats, values: Floats, mask: Floats | float = 0.0) -> Floats:
+def _attend(queries: Floats, keys: Floats, values: Floats, mask: Floats) -> Floats:
     """Take arrays of (heads, rows, head size), and return (rows, width)."""
     scores = (queries * queries.shape[2] ** -0.5) @ keys.transpose(0, 2, 1) + mask
     weights = np.exp(scores - scores.max(axis=2, keepdims=True))
