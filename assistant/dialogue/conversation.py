@@ -65,7 +65,7 @@ def _may_be_meant(result: Result) -> bool:
 
 
 def _said_in(result: Result) -> Transcript:
-    return Transcript(result.heard or "", is_spoken=True)
+    return Transcript(result.heard or "", is_spoken=True, marks=result.marks)
 
 
 class Conversation:

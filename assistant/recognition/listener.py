@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from assistant.recognition.judges.panel import Judges
 from assistant.recognition.judges.pending import PendingJudgement
 from assistant.recognition.openings import Openings
 from assistant.recognition.policy.verdict import Verdict
@@ -58,6 +59,7 @@ class Listener:
         # Called after each utterance with the gate's table lines, and which frames were speech.
         self.on_frames: Callable[[Ints, np.ndarray], None] | None = None
         self._partial_text = ""
+        self._preloaded: Judges | None = None
         self._was_cut_short = False  # the last utterance reached the limit, and may be going on
         self._early: PendingJudgement | None = None  # begun in a pause of the utterance under way
         self._early_step = -MAX_UTTERANCE_STEPS  # where the speech before that pause ended
@@ -101,6 +103,7 @@ class Listener:
         """Take more sound. `last` ends the stream, and with it any utterance under way."""
         segmenter = self._segmenter
         segmenter.push(samples, last)
+        self._preload_for_dictation()
         yield from self.poll()
         while True:
             if not (segment := segmenter.segment):
@@ -160,6 +163,13 @@ class Listener:
                 return
         if segment.ended:
             yield from self._close(segment)
+
+    def _preload_for_dictation(self) -> None:
+        """The first phrase should not wait for a model to load."""
+        judges = self._recognizer.judges if self._pace() is Pace.DICTATION else None
+        if judges and judges is not self._preloaded:
+            judges.preload()
+        self._preloaded = judges
 
     def _pace(self) -> Pace:
         return Pace.PATIENT if self.patient else self._recognizer.path.pace

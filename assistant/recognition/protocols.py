@@ -33,6 +33,8 @@ class JudgeRequest:
     lexicon: Lexicon  # with the user's own words
     speech_seconds: Seconds  # how much of it the first pass heard as speech
     wants_text: bool  # It may hold free text, so that there is no result without a transcript.
+    frames: Floats  # [frames, N_THIRDS]: the first pass's log likelihoods for `samples`
+    clarity: float  # how sure the first pass is of its phones, from 0 to 1
     nearby_names: tuple[str, ...] = ()  # from the focused document, the nearest to the cursor first
 
 
@@ -78,6 +80,12 @@ class ContextKeeper(Protocol):
 
     def forget_command(self, start: Seconds, takes_back: bool) -> None:
         """The speech from `start` on was a command, which may have removed the phrase before."""
+
+
+@runtime_checkable
+class Preloader(Protocol):
+    def preload(self) -> None:
+        """Dictation may come soon, so begin to load the models. It must return at once."""
 
 
 @runtime_checkable

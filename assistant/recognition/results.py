@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from assistant.language.grammar.meaning import Command
 from assistant.support.units import Seconds
-from assistant.text.transcript import PhraseBoundary
+from assistant.text.transcript import MarkReading, PhraseBoundary
 
 _WORTH_SHOWING = 0.1
 
@@ -78,6 +78,7 @@ class Result:
     addressed: bool = False  # it began with the name, or the user had asked to be heard
     may_be_dictation: bool = False  # it was heard where any words may be dictated
     boundary: PhraseBoundary | None = None  # how `heard` goes on from the phrase before
+    marks: tuple[MarkReading, ...] = ()  # how the names of marks in `heard` were meant
 
     @property
     def follows_talk(self) -> bool:

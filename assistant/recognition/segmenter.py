@@ -20,7 +20,7 @@ from assistant.support.units import FRAME_SECONDS, STEP_SECONDS, STRIDE, Floats,
 
 PRE_ROLL_FRAMES = 51  # kept from before the gate opens, so that a soft onset is not lost
 _POST_ROLL_FRAMES = 30  # kept in a recording after the gate closes for the last time
-_SAMPLES_MARGIN_SECONDS = 0.25
+SAMPLES_MARGIN_SECONDS = 0.25
 
 # The silence that ends an utterance, in steps of 30 ms.
 WAIT_FINISHED_STEPS = 8  # the grammar allows nothing more
@@ -110,8 +110,8 @@ class Segmenter:
     def samples(self, start: Seconds, end: Seconds) -> Floats:
         """The samples of the speech between two times, with margins that cross no cut."""
         middle = (start + end) / 2
-        first = max([start - _SAMPLES_MARGIN_SECONDS, *(c for c in self._cuts if c < middle)])
-        last = min([end + _SAMPLES_MARGIN_SECONDS, *(c for c in self._cuts if c > middle)])
+        first = max([start - SAMPLES_MARGIN_SECONDS, *(c for c in self._cuts if c < middle)])
+        last = min([end + SAMPLES_MARGIN_SECONDS, *(c for c in self._cuts if c > middle)])
         return self.stream.samples(first, last)
 
     def whole(self, samples: Floats) -> Segment:

@@ -4,23 +4,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from assistant.text.marks import CLOSING, JOINING, OPENING, STANDING, split_at_marks
 from assistant.text.transcript import Transcript
 
-_CLOSING = {
-    **{"comma": ",", "full stop": ".", "period": ".", "question mark": "?", "colon": ":"},
-    **{"exclamation mark": "!", "exclamation point": "!", "semicolon": ";", "semi colon": ";"},
-    **{"close quote": '"', "end quote": '"', "close paren": ")", "close parenthesis": ")"},
-    **{"close bracket": "]", "ellipsis": "...", "close brace": "}", "percent sign": "%"},
-}
-_OPENING = {
-    **{"open quote": '"', "open paren": "(", "open parenthesis": "(", "open bracket": "["},
-    **{"open brace": "{", "dollar sign": "$", "hash sign": "#"},
-}
-_JOINING = {
-    **{"new line": "\n", "new paragraph": "\n\n", "hyphen": "-", "underscore": "_"},
-    **{"space bar": " ", "backslash": "\\"},
-}
-_STANDING = {"asterisk": "*", "ampersand": "&", "plus sign": "+", "equals sign": "="}
 _SIGNS = {"dot": ".", "dash": "-", "slash": "/", "at sign": "@"}  # only after a formatter
 _FORMATTERS: dict[str, Callable[[list[str]], str]] = {
     "snake case": "_".join,
@@ -31,16 +17,6 @@ _FORMATTERS: dict[str, Callable[[list[str]], str]] = {
     "no spaces": "".join,
 }
 FORMATTER_NAMES = tuple(_FORMATTERS)
-_MARK_NAMES = (*_CLOSING, *_OPENING, *_JOINING, *_STANDING)
-_NAMES = {name.replace(" ", ""): name for name in (*_MARK_NAMES, *_FORMATTERS)}
-_ANY_NAME = "|".join(name.replace(" ", "[ -]?") for name in _NAMES.values())
-# After an article the word is meant as a word. So is "period", unless a sentence could end there.
-_SPOKEN = re.compile(
-    r"(?<![\w'-])(?<!\ba )(?<!\ban )(?<!\bthe )"
-    rf"(?!period(?:,| (?:of|in|for|was|is|when|during|between|from|to|that|which)\b))"
-    rf"({_ANY_NAME})(?![\w'-])",
-    re.IGNORECASE,
-)
 _AUTOMATIC = " .,;:!?"
 SENTENCE_ENDS = ".?!\n"
 
@@ -48,10 +24,9 @@ SENTENCE_ENDS = ".?!\n"
 def written(transcript: Transcript) -> str:
     """The text with its spoken punctuation as marks, and with its formatters applied."""
     is_spoken = transcript.is_spoken
-    first, *rest = _SPOKEN.split(transcript.text)
+    first, *rest = split_at_marks(transcript)
     result, capitalise = first, False
-    for spoken, following in zip(rest[::2], rest[1::2], strict=True):
-        name = _NAMES[re.sub("[ -]", "", spoken.lower())]
+    for name, following in zip(rest[::2], rest[1::2], strict=True):
         # A transcriber puts its own marks around the names of marks.
         following = following.lstrip(_AUTOMATIC if is_spoken else " ")
         ends_in_own_mark = result != first and not result.endswith(" ")
@@ -59,27 +34,27 @@ def written(transcript: Transcript) -> str:
             gap = " " * bool(ends_in_own_mark and result[-1:] in _AUTOMATIC and result)
             result, capitalise = result + gap + _formatted(name, following), False
             continue
-        if name in _OPENING:
-            result = f"{result.rstrip(' ')} ".lstrip(" ") + _OPENING[name]
-        elif name in _STANDING:
+        if name in OPENING:
+            result = f"{result.rstrip(' ')} ".lstrip(" ") + OPENING[name]
+        elif name in STANDING:
             result = result.rstrip(" ," if is_spoken and not ends_in_own_mark else " ")
-            result += f" {_STANDING[name]}" + " " * bool(following)
-        elif name in _JOINING:
-            stray = " ," if "\n" in _JOINING[name] else _AUTOMATIC
+            result += f" {STANDING[name]}" + " " * bool(following)
+        elif name in JOINING:
+            stray = " ," if "\n" in JOINING[name] else _AUTOMATIC
             result = result.rstrip(stray if is_spoken and not ends_in_own_mark else " ")
-            result += _JOINING[name]
+            result += JOINING[name]
         else:
             result = result.rstrip(_AUTOMATIC if is_spoken and not ends_in_own_mark else " ")
-            result += _CLOSING[name] + " " * bool(following)
+            result += CLOSING[name] + " " * bool(following)
         capitalise = result.rstrip(' "([')[-1:] in tuple(SENTENCE_ENDS)
         result += following[:1].upper() + following[1:] if capitalise and is_spoken else following
     return result.strip(" ")
 
 
-def ends_by_itself(text: str) -> bool:
+def ends_by_itself(said: Transcript | str) -> bool:
     """Whether the text ends in a spoken mark or a formatter's words, which want no full stop."""
-    *earlier, last = _SPOKEN.split(text)
-    is_formatted = earlier and _NAMES[re.sub("[ -]", "", earlier[-1].lower())] in _FORMATTERS
+    *earlier, last = split_at_marks(Transcript.of(said))
+    is_formatted = earlier and earlier[-1] in _FORMATTERS
     return bool(earlier and (is_formatted or not last.strip(_AUTOMATIC)))
 
 
@@ -111,9 +86,9 @@ def in_case(said: Transcript, case: str) -> Transcript:
     return replace(said, text=said.text.upper() if case == "upper" else titled, keeps_case=True)
 
 
-def begins_with_formatter(text: str) -> bool:
-    found = _SPOKEN.match(text)
-    return bool(found and _NAMES[re.sub("[ -]", "", found[1].lower())] in _FORMATTERS)
+def begins_with_formatter(said: Transcript | str) -> bool:
+    first, *rest = split_at_marks(Transcript.of(said))
+    return not first and bool(rest) and rest[0] in _FORMATTERS
 
 
 def _formatted(formatter: str, text: str) -> str:
@@ -121,5 +96,7 @@ def _formatted(formatter: str, text: str) -> str:
     for name, sign in _SIGNS.items():
         text = re.sub(rf"[ ,]*\b{name}\b[ ,]*", sign, text, flags=re.IGNORECASE)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text)
+    if formatter != "all caps":  # A name in code has no apostrophe.
+        spaced = re.sub("['\u2019]", "", spaced)
     words = [word.strip(",;:!?\"'").rstrip(".").lower() for word in spaced.split()]
     return _FORMATTERS[formatter](list(filter(None, words))) + " " * text.endswith(" ")

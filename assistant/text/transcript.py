@@ -12,6 +12,13 @@ class PhraseBoundary(NamedTuple):
     keeps_capital: bool  # Its first word has a capital in mid-sentence too.
 
 
+class MarkReading(NamedTuple):
+    """How a recogniser took the name of a mark or a formatter, such as "period", in a phrase."""
+
+    name: str
+    is_mark: bool  # Otherwise it was a word of the sentence.
+
+
 @dataclass(frozen=True)
 class Transcript:
     """Free text, with its letter case. Spoken text has capitals and marks that no one said."""
@@ -21,6 +28,7 @@ class Transcript:
     ending: str = ""  # In a slot, the transcriber's closing punctuation is here and not in `text`.
     boundary: PhraseBoundary | None = None
     keeps_case: bool = False  # The user has asked for its capitals.
+    marks: tuple[MarkReading, ...] = ()  # in the text's order. Without them, grammar decides.
 
     @classmethod
     def of(cls, text: "str | Transcript") -> "Transcript":
@@ -29,7 +37,7 @@ class Transcript:
 
     def part(self, text: str) -> "Transcript":
         """Some of its words, which came in the same way."""
-        return Transcript(text, self.is_spoken)
+        return Transcript(text, self.is_spoken, marks=self.marks)
 
 
 class TextKind(StrEnum):

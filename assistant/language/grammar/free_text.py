@@ -95,4 +95,4 @@ class _Reader:
         ending = _ENDING.search(text)
         assert ending
         boundary = None if at else whole.boundary
-        return Transcript(text[: ending.start()], True, ending[0], boundary)
+        return Transcript(text[: ending.start()], True, ending[0], boundary, marks=whole.marks)

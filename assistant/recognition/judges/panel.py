@@ -18,6 +18,7 @@ from assistant.recognition.protocols import (
     LONGEST_SECONDS,
     ContextKeeper,
     JudgeRequest,
+    Preloader,
     Scorer,
     StreamingTranscriber,
     Transcriber,
@@ -83,6 +84,10 @@ class Judges:
         if not isinstance(transcriber := self.transcriber, StreamingTranscriber):
             return ""
         return self._attempt(partial(transcriber.words_so_far, samples(), start)) or ""
+
+    def preload(self) -> None:
+        if isinstance(self.transcriber, Preloader):
+            self._attempt(self.transcriber.preload)
 
     def forget_dictated(self) -> None:
         if isinstance(self.transcriber, ContextKeeper):

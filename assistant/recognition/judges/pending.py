@@ -11,7 +11,8 @@ from assistant.recognition.judges.panel import Judges, log
 from assistant.recognition.paths import path_for
 from assistant.recognition.policy.verdict import Judgement, Verdict
 from assistant.recognition.protocols import JudgeRequest
-from assistant.support.units import Floats, Seconds
+from assistant.recognition.segmenter import SAMPLES_MARGIN_SECONDS
+from assistant.support.units import FRAME_SECONDS, HOP, Floats, Seconds
 
 FILE_DEADLINE_SECONDS = 120.0  # a file can wait for a model to load, but not for one that hangs
 _SAME_SPEECH_SECONDS = 0.1  # the edges of speech move a little as the silence after it grows
@@ -37,6 +38,8 @@ class PendingJudgement:
             lexicon,
             verdict.n_best.evidence.speech_seconds,
             path.wants_text(verdict),
+            _frames_of(verdict, len(samples)),
+            verdict.n_best.evidence.clarity,
             judges.nearby_names,
         )
         self._deadline_seconds = (
@@ -102,3 +105,11 @@ class PendingJudgement:
         self._is_late = True
         future.cancel()
         on_ready()
+
+
+def _frames_of(verdict: Verdict, sample_count: int) -> Floats:
+    """The segment's frames may go on past the samples, where long dictation was cut."""
+    context, likelihoods = verdict.context, verdict.n_best.evidence.likelihoods
+    end = min(verdict.result.end + SAMPLES_MARGIN_SECONDS, context.ends_by)
+    stop = min(len(likelihoods), round((end - context.start) / FRAME_SECONDS))
+    return likelihoods[max(0, stop - sample_count // HOP) : stop]

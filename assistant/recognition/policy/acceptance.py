@@ -118,6 +118,7 @@ class AcceptancePolicy:
         start, end = (min(max(0.0, time), context.ends_by) for time in times)
         heard = judgement.transcript.text if judgement.transcript else None
         result = Result(False, reason=Reason.NOT_A_COMMAND, start=start, end=end, heard=heard)
+        result = replace(result, marks=judgement.transcript.marks if judgement.transcript else ())
         result = replace(result, addressed=context.invited or _is_named(n_best, heard, context))
         if start == end and (context.caution or not ranked):
             return Verdict(replace(result, reason=Reason.NO_SPEECH), n_best, context)

@@ -9,14 +9,13 @@ from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.grammar.grammar import Grammar
 from assistant.language.grammar.sampler import covering, sample_all
 from assistant.language.lexicon import dictionary
-from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.numbers import SMALL, TENS
 from assistant.speech.search.graph import Words
 from assistant.text.transcript import TextSpan
 
 _PROMPT_WORDS = 20  # A longer prompt costs time, and helped no further.
 _SAMPLED_SENTENCES = 40
-_VOCABULARY_WORDS = 40
+_VOCABULARY_WORDS = 6
 
 # The digits that Whisper may begin with where a number word was said: "twenty" may open "25".
 _DIGITS = {
@@ -66,10 +65,9 @@ def prompt_for(active_grammars: ActiveGrammars, candidates: Sequence[Words]) -> 
     return " ".join(f"{written(words)}." for words in (*((word,) for word in unusual), *chosen))
 
 
-def vocabulary_prompt(lexicon: Lexicon) -> str:
-    """The user's own words that Whisper could not spell, as text that came before."""
-    unusual = (word for word in dict.fromkeys(lexicon.added_words) if is_unusual(word))
-    words = list(islice(unusual, _VOCABULARY_WORDS))
+def vocabulary_prompt(names: Iterable[str]) -> str:
+    """Names that may have been said, as text that came before. Whisper follows their spelling."""
+    words = list(islice(dict.fromkeys(names), _VOCABULARY_WORDS))
     return f"Words: {', '.join(words)}." if words else ""
 
 

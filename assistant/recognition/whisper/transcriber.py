@@ -1,62 +1,60 @@
 """Whisper as a transcriber. What it invents is kept out."""
 
-import re
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from assistant.pretrained.protocol import WorkerError
 from assistant.pretrained.whisper.client import WhisperWorker
-from assistant.pretrained.whisper.inference_windows import transcription_window
 from assistant.pretrained.whisper.results import WhisperTranscript
+from assistant.recognition import keywords
+from assistant.recognition.counting import with_counted_repeats
 from assistant.recognition.judges.faults import Faults
 from assistant.recognition.protocols import JudgeRequest
-from assistant.recognition.sound_alikes import with_taught_words
-from assistant.recognition.whisper import prompts
+from assistant.recognition.timed_text import TimedText
+from assistant.recognition.whisper import inventions, prompts
+from assistant.recognition.whisper.boundaries import Phrase, find_boundary
+from assistant.recognition.whisper.drafts import Drafts
+from assistant.recognition.whisper.mark_readings import read_marks
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
-from assistant.text.transcript import PhraseBoundary, Transcript
-
-# Whisper writes words for any noise. Chosen with the suite `dictation`.
-_LEAST_MEAN_LOG_PROB, _MOST_NO_SPEECH_PROB = -1.2, 0.6
-_MOST_WORDS_PER_SECOND, _SPARE_WORDS = 8, 1  # of what the first pass heard as speech
-_SOUND_EFFECT = re.compile(r"\[.*?\]|\*.*?\*|^\s*\(.*\)\W*$|[\u266a\u266b]|>>")
-
-# Dictation has no grammar to check a transcript against, so its limit is stricter. Whisper also
-# writes a lone interjection for many household sounds. Both were chosen with `household-train`.
-_MOST_DICTATED_NO_SPEECH_PROB = 0.4
-_INTERJECTIONS = re.compile(r"\W*((oh|ah|uh|um|hm+|mm+|huh)\b\W*)+", re.IGNORECASE)
+from assistant.text.marks import CLOSING
+from assistant.text.transcript import Transcript
 
 _CONTEXT_SECONDS = 30.0  # The phrase before is given as the prompt if it is this recent.
 _CONTEXT_WORDS = 30
 # A command's first words, such as "select", join the prompt if the first pass hears them this well.
 _HINTED_LEAD_NATS = 3.0
-_BOUNDARY_SECONDS = 5.0  # After a longer pause, a full stop stands.
-_LONGEST_JOINED_SECONDS, _NEXT_SECONDS, _NEXT_WORDS = 20.0, 2.5, 2
 _FREE_BEAM_SIZE = 5  # Greedy decoding made a quarter more errors on accented speech.
+# People say these far more often in dictation than in the speech that Whisper learned from.
+_MARK_NATS, _NAME_NATS = 2.0, 2.0
+_FAVOURED_MARKS = {
+    form: _MARK_NATS for name in (*CLOSING, "new line") for form in (name, name.capitalize())
+}
 
 # Free text has no result without Whisper, so it is tried again when the worker has been replaced.
 # Dictation waits out a longer back-off, or a short outage would lose a whole backlog.
 _TEXT_ATTEMPTS, _RESTART_WAIT_SECONDS, _DICTATION_RESTART_WAIT_SECONDS = 3, 2.0, 40.0
 
 
-@dataclass(frozen=True)
-class _Phrase:
-    text: str
-    samples: Floats
-    start: Seconds
-    end: Seconds
-
-
 class WhisperTranscriber:
-    """The last phrases of a dictation are kept, in memory only."""
+    """The last phrases of a dictation are kept, in memory only.
 
-    def __init__(self, worker: WhisperWorker, faults: Faults) -> None:
-        self._worker, self._faults = worker, faults
-        self._phrases: list[_Phrase] = []
+    The `drafter` is a quicker model, which writes the live words and scores short texts.
+    """
+
+    def __init__(
+        self, worker: WhisperWorker, faults: Faults, drafter: WhisperWorker | None = None
+    ) -> None:
+        self._worker, self._drafter, self._faults = worker, drafter or worker, faults
+        self._drafts = Drafts(self._drafter, inventions.drafted_text)
+        self._phrases: list[Phrase] = []
         self._times_forgotten = 0
+        self._loading: Future[WhisperTranscript] | None = None
         self._lock, self._closed = threading.Lock(), threading.Event()
 
     def transcribe_command(self, request: JudgeRequest) -> Transcript | None:
@@ -66,8 +64,19 @@ class WhisperTranscriber:
     def transcribe_dictation(self, request: JudgeRequest) -> Transcript | None:
         return self._with_retries(partial(self._phrase, request), _DICTATION_RESTART_WAIT_SECONDS)
 
+    def words_so_far(self, samples: Floats, start: Seconds) -> str:
+        if not self._worker.ready:  # It is released after a rest.
+            self.preload()
+        return self._drafts.words_so_far(samples, start)
+
+    def preload(self) -> None:
+        if not self._loading or self._loading.done():
+            for worker in dict.fromkeys((self._drafter, self._worker)):
+                self._loading = worker.transcribe(np.zeros(SAMPLE_RATE // 10, "f"), is_rough=True)
+
     def forget_dictated(self) -> None:
         """Drop the phrases that are kept. One that is being transcribed will not be kept either."""
+        self._drafts.forget()
         with self._lock:
             self._phrases = []
             self._times_forgotten += 1
@@ -79,6 +88,7 @@ class WhisperTranscriber:
 
     def close(self) -> None:
         self._closed.set()
+        self._drafter.close()
         self._worker.close()
 
     def _with_retries(
@@ -104,15 +114,14 @@ class WhisperTranscriber:
 
     def _command(self, request: JudgeRequest) -> Transcript | None:
         self.forget_dictated()
-        openings, prompt = (
-            request.openings,
-            prompts.prompt_for(request.active_grammars, request.sentences),
-        )
-        if openings.text:
-            prompt = f"{prompts.vocabulary_prompt(request.lexicon)} {prompt}"
-        is_free = bool(openings.text or openings.name or request.invited)
-        text = self._transcribe(request, prompt, is_free)
-        return Transcript(text, is_spoken=True) if text else None
+        prompt = prompts.prompt_for(request.active_grammars, request.sentences)
+        if request.openings.text:
+            text = self._free_text(request, prompt, inventions.MOST_NO_SPEECH_PROB)
+            return self._with_marks_read(text, "") if text else None
+        beam_size = _FREE_BEAM_SIZE if request.openings.name or request.invited else 1
+        found = self._worker.transcribe(request.samples, prompt, beam_size=beam_size).result()
+        text = _believed(found, request, inventions.MOST_NO_SPEECH_PROB)
+        return Transcript(text.text, is_spoken=True) if text else None
 
     def _phrase(self, request: JudgeRequest) -> Transcript | None:
         """The phrases before it are its context."""
@@ -122,75 +131,52 @@ class WhisperTranscriber:
             times_forgotten = self._times_forgotten
             earlier = [p for p in self._phrases if 0 <= start - p.end < _CONTEXT_SECONDS]
             self._phrases = earlier
-        context = " ".join(phrase.text for phrase in earlier).split()[-_CONTEXT_WORDS:]
-        prompt = " ".join([prompts.vocabulary_prompt(request.lexicon), *context])
+        prompt = " ".join(" ".join(phrase.text for phrase in earlier).split()[-_CONTEXT_WORDS:])
         if (opening := request.openings.text) and opening.lead > _HINTED_LEAD_NATS:
             prompt = f"{prompt} {prompts.written(opening.words)} this."
-        text = self._transcribe(
-            request, prompt, is_free=True, most_no_speech_prob=_MOST_DICTATED_NO_SPEECH_PROB
-        )
-        if not text or _INTERJECTIONS.fullmatch(text):
-            return None
-        phrase = _Phrase(text, request.samples, start, end)
-        boundary = None
-        if earlier and times_forgotten == self._times_forgotten:
-            boundary = self._boundary(earlier[-1], phrase)
+        with self._drafts.finishing(start) as draft:
+            text = self._free_text(request, prompt, inventions.MOST_DICTATED_NO_SPEECH_PROB, draft)
+            if not text or inventions.is_no_speech(text):
+                return None
+            phrase, boundary, before = Phrase.of(text, request.samples, start, end), None, ""
+            if earlier and times_forgotten == self._times_forgotten:
+                with suppress(WorkerError):  # The words must not be lost for want of a comma.
+                    boundary = find_boundary(earlier[-1], phrase, request.samples, self._drafter)
+                goes_on = boundary.mark != "." if boundary else earlier[-1].text[-1].isalnum()
+                before = earlier[-1].text.rstrip(".") * goes_on
+            transcript = replace(self._with_marks_read(text, before), boundary=boundary)
         with self._lock:
             if times_forgotten == self._times_forgotten:
                 self._phrases = [*earlier[-2:], phrase]
-        return Transcript(text, is_spoken=True, boundary=boundary)
+        return transcript
 
-    def _transcribe(
-        self,
-        request: JudgeRequest,
-        prompt: str,
-        is_free: bool,
-        most_no_speech_prob: float = _MOST_NO_SPEECH_PROB,
-    ) -> str:
-        """A transcript that is only shown may use the short window that was just scored."""
-        window = transcription_window(request.samples) if is_free else None
-        transcript = self._worker.transcribe(
+    def _free_text(
+        self, request: JudgeRequest, prompt: str, most_no_speech_prob: float, draft: str = ""
+    ) -> TimedText | None:
+        """Names that the first pass may have heard are hints, and then mend the transcript."""
+        sought = keywords.names_to_spot(request.lexicon, request.nearby_names)
+        hits = keywords.spot([*sought, keywords.comma(request.lexicon)], request.frames)
+        names = [hit.keyword.written for hit in hits if hit.keyword.is_name]
+        found = self._worker.transcribe(
             request.samples,
-            prompt,
-            window_seconds=window,
-            beam_size=_FREE_BEAM_SIZE if is_free else 1,
+            f"{prompts.vocabulary_prompt(names)} {prompt}",
+            beam_size=_FREE_BEAM_SIZE,
+            draft=draft,
+            favoured=_FAVOURED_MARKS | dict.fromkeys(names, _NAME_NATS),
         ).result()
-        text = " ".join(_SOUND_EFFECT.sub(" ", transcript.text).split())
-        is_noise = transcript.no_speech_prob > most_no_speech_prob
-        if is_noise or _is_invented(transcript, text, request.speech_seconds):
-            return ""
-        return with_taught_words(text, request.lexicon)
+        text = _believed(found, request, most_no_speech_prob)
+        return text and keywords.with_keywords(text, hits, found.doubts)
 
-    def _boundary(self, before: _Phrase, after: _Phrase) -> PhraseBoundary | None:
-        """Whisper ends every phrase with a full stop. Hearing both tells whether one belongs."""
-        if not before.text.endswith(".") or after.start - before.end > _BOUNDARY_SECONDS:
-            return None
-        samples = np.concatenate(
-            [before.samples, after.samples[: int(_NEXT_SECONDS * SAMPLE_RATE)]]
-        )
-        if len(samples) > _LONGEST_JOINED_SECONDS * SAMPLE_RATE:
-            return None
-        head, tail = before.text.rstrip("."), " ".join(after.text.split()[:_NEXT_WORDS]).rstrip(".")
-        if not tail:
-            return None
-        choices = [
-            PhraseBoundary(".", True),
-            *(PhraseBoundary(m, c) for m in (",", "") for c in (False, True)),
-        ]
-        texts = [
-            f"{head}{mark} {tail[0].upper() if capital else tail[0].lower()}{tail[1:]}"
-            for mark, capital in choices
-        ]
-        totals = np.array(
-            [sum(s.token_log_probs) for s in self._worker.score(samples, "", texts).result()]
-        )
-        goes_on = np.logaddexp.reduce(totals[1:]) > totals[0]
-        return choices[1 + int(totals[1:].argmax())] if goes_on else choices[0]
+    def _with_marks_read(self, text: TimedText, before: str) -> Transcript:
+        """If they cannot be scored, grammar alone decides."""
+        with suppress(WorkerError):
+            return Transcript(text.text, True, marks=read_marks(text, before, self._drafter))
+        return Transcript(text.text, is_spoken=True)
 
 
-def _is_invented(transcript: WhisperTranscript, text: str, speech_seconds: Seconds) -> bool:
-    return (
-        not any(character.isalnum() for character in text)
-        or transcript.mean_log_prob < _LEAST_MEAN_LOG_PROB
-        or len(text.split()) > _SPARE_WORDS + _MOST_WORDS_PER_SECOND * speech_seconds
-    )
+def _believed(
+    found: WhisperTranscript, request: JudgeRequest, most_no_speech_prob: float
+) -> TimedText | None:
+    text = inventions.spoken_text(found, most_no_speech_prob)
+    counted = with_counted_repeats(TimedText(text, request.frames, request.lexicon))
+    return counted if text and inventions.could_fill(counted.text, request.speech_seconds) else None

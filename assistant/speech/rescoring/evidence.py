@@ -106,16 +106,22 @@ class Evidence:
         top = np.quantile(upper, 0.75) if len(upper) else 0.0
         return float(np.interp(top, _EMPTY_AND_FILLED, (1, 0)))
 
+    @property
+    def clarity(self) -> float:
+        """The mean probability of the phone loop's best phone, over the speech."""
+        speech = 1 - self.free.sounds[:, SILENCE] + 1e-4
+        return float(np.average(self.free.sounds.max(axis=1), weights=speech))
+
     def conditions(self) -> Floats:
         """How sure the phone loop is, how wide the band and how far speech is above the noise.
 
         A poor match means less where all sounds are hard to tell.
         """
-        speech = 1 - self.free.sounds[:, SILENCE] + 1e-4
-        sureness = np.average(self.free.sounds.max(axis=1), weights=speech)
         loud, quiet = np.quantile(self.features, [0.95, 0.1], axis=0)
         band = np.clip(loud[_ABOVE_TELEPHONE].mean() - loud.mean(), -2, 0)
-        return np.array([(sureness - 0.75) * 8, band, (loud - quiet).mean().clip(0, 3) - 2], "f")
+        return np.array(
+            [(self.clarity - 0.75) * 8, band, (loud - quiet).mean().clip(0, 3) - 2], "f"
+        )
 
     def align(self, words: Sequence[Sequence[Pronunciation]]) -> Aligned | None:
         """Align words, each with its variants. None if the sound is too short to hold them."""
