@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import Any
 
 from assistant.desktop.apps import Window
+from assistant.text.forms import Form
 
 # A label is the only sign of a password that is being shown, or of an empty one in GTK 4.
 _SECRET_LABEL = re.compile(r"\bpass ?(word|phrase|code)\b|\bPIN\b", re.IGNORECASE)
@@ -56,6 +57,8 @@ class Focus:
     is_responding: bool = True  # If the application is not, the rest is as it was last seen.
     owns_popups: bool = False  # A pop-up window cannot have taken the keys from this place unseen.
     is_insisted_on: bool = False  # It seems to take no text, and the user has said that it does.
+    # What a field of one line is for, if it tells. This is no part of the public API.
+    purpose: Form | None = field(default=None, compare=False, repr=False)
     version: int = field(default=0, compare=False, repr=False)  # The driver's count of events.
     seen_at: float = field(default_factory=time.monotonic, compare=False, repr=False)
 

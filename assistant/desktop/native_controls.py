@@ -11,6 +11,7 @@ from assistant.desktop.drivers import Box, Camera, Controls, Desktop, Window
 from assistant.desktop.focus import Focus, Place, names_a_secret
 from assistant.desktop.libraries import library
 from assistant.desktop.picture import Picture, to_rgb
+from assistant.desktop.purposes import is_file_dialog, purpose_of
 from assistant.support.errors import DesktopError
 
 _ROLES = {
@@ -93,13 +94,16 @@ class NativeControls(Controls):
 
     def focus(self, window: Window) -> Focus:
         """xa11y names no focused element, so the tree is walked."""
-        place, began = Place.UNKNOWN, time.monotonic()
+        place, purpose, began = Place.UNKNOWN, None, time.monotonic()
         with suppress(DesktopError), _xa11y() as module:
             shown = _visible(module, window)
             if focused := [each for each in shown if each.focused]:
-                place = _place(next((each for each in focused if each.editable), focused[-1]))
+                element = next((each for each in focused if each.editable), focused[-1])
+                if (place := _place(element)) is Place.LINE:
+                    label = element.name or ""
+                    purpose = purpose_of(label, is_in_file_dialog=is_file_dialog(window))
         self._walk_seconds = time.monotonic() - began
-        return Focus(window, place)
+        return Focus(window, place, purpose=purpose)
 
     def has_focus_moved(self, since: Focus) -> bool:
         """There are no events, so a look expires after a multiple of the time that it takes."""

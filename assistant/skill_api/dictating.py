@@ -4,30 +4,29 @@ from dataclasses import replace
 from functools import partial
 
 from assistant.desktop.editor import Editor
-from assistant.desktop.focus import Focus, Place
+from assistant.desktop.focus import Focus
 from assistant.desktop.guard import Stopped
 from assistant.desktop.held import HeldPhrase, HeldText, TextHeld
+from assistant.desktop.purposes import completes_addresses, form_at
 from assistant.desktop.target import name_of
 from assistant.desktop.writing import NotTyped, cause_of
-from assistant.language.digits import in_digits
-from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
-from assistant.language.names import address
 from assistant.language.wording.finding import with_names_by_sound
+from assistant.language.writing.fields import replaced_extension
+from assistant.language.writing.places import for_place
 from assistant.skill_api.edits import edit
 from assistant.skill_api.execution import Execution
 from assistant.skill_api.jobs import JobAmended
 from assistant.skill_api.skill import COMMAND_MODE
 from assistant.support.errors import DesktopError, HarkenError
 from assistant.support.outcome import Outcome
-from assistant.text.addresses import is_mail_address, is_web_address, with_domains
-from assistant.text.formatting import (
-    FORMATTER_NAMES,
-    begins_with_formatter,
-    without_automatic_marks,
-    written,
-)
-from assistant.text.joining import Insertion, Surroundings, as_password, fit
+from assistant.text.addresses import is_mail_address
+from assistant.text.capitals import user_words_in, with_written_forms
+from assistant.text.fillers import without_fillers
+from assistant.text.formatting import FORMATTER_NAMES, without_automatic_marks, written
+from assistant.text.forms import Form
+from assistant.text.joining import Insertion, Surroundings, as_password
+from assistant.text.source_code import Language, language_of
 from assistant.text.transcript import TextKind, Transcript
 
 
@@ -94,14 +93,19 @@ def _check_secrecy(execution: Execution, editor: Editor) -> None:
 
 def _write(execution: Execution, phrase: HeldPhrase, editor: Editor, was_held: bool) -> None:
     job, said = execution.job, phrase.dictated or Transcript(phrase.text)
+    lexicon, buffer = job.catalogue.lexicon, editor.buffer
     if execution.guard.inputs.held.phrases and not was_held:
         said = replace(said, boundary=None)  # It goes on from a phrase that is held.
+    around = _surroundings(editor, user_words_in(said.text, lexicon.written_forms.values()))
+    if said.is_spoken and not (phrase.literally or editor.place.is_secret):
+        said = without_fillers(said, around.user_words)
     if said.is_spoken and not job.services.settings.auto_punctuation:
-        said = without_automatic_marks(said)
+        bare = without_automatic_marks(said)
+        text = with_written_forms(bare.text, said.text, lexicon.written_forms.values())
+        said = replace(bare, text=text)
     if not phrase.literally:
-        said = with_formatters(said, job.catalogue.lexicon)
-        said = _for_place(said, editor) if phrase.dictated and not editor.place.is_secret else said
-    insertion = _insertion(phrase, said, editor)
+        said = with_formatters(said, lexicon)
+    insertion = _insertion(phrase, said, editor, around)
     if execution.handler and execution.handler.text_is is TextKind.DICTATION:
         amended = replace(execution.said, slots={"text": insertion.phrase})
         job.services.send(JobAmended(job.id, execution.said, amended))
@@ -109,49 +113,38 @@ def _write(execution: Execution, phrase: HeldPhrase, editor: Editor, was_held: b
         where = "may be a terminal" if editor.is_terminal else "field has one line"
         job.reply(f"This {where}, so I typed no new line. Say 'press enter' for one.", aloud=False)
     if insertion.text:
-        span = editor.buffer.start - insertion.takes_back_stop, editor.buffer.end
-        edit(execution, editor, span, insertion.text, execution.on_undo)
+        start, end = buffer.start - insertion.takes_back_stop - insertion.unindents, buffer.end
+        if around.form is Form.FILE_NAME and phrase.dictated and not editor.place.is_secret:
+            end += replaced_extension(insertion.phrase, buffer.after)
+        edit(execution, editor, (start, end), insertion.text, execution.on_undo)
         editor.remember(insertion.phrase, insertion.has_automatic_stop)
 
 
-def _for_place(said: Transcript, editor: Editor) -> Transcript:
-    """An address or a number that fills a field is written exactly, with no capital or mark."""
-    place, exact = editor.place, None
-    if place in (Place.CELL, Place.NUMBER):
-        exact = in_digits(said.text)
-    if place in (Place.CELL, Place.LINE, Place.ADDRESS) and not begins_with_formatter(said.text):
-        spelled = address(said, joins_words=False)
-        exact = spelled if is_mail_address(spelled) or is_web_address(spelled) else exact
-    if exact and is_mail_address(exact) and _completes_addresses(editor.focus):
-        return Transcript(f"<{exact}>")
-    if exact:
-        return Transcript(exact)
-    return replace(said, text=with_domains(said.text)) if said.is_spoken else said
-
-
-def _completes_addresses(focus: Focus) -> bool:
-    """Thunderbird would send to a known kim.lee@example.net in place of a bare lee@example.net."""
-    window = focus.window
-    return bool(window and window.belongs_to("thunderbird") and window.title.startswith("Write:"))
-
-
-def _insertion(phrase: HeldPhrase, said: Transcript, editor: Editor) -> Insertion:
-    buffer = editor.buffer
-    if editor.place.is_secret:
-        return Insertion(as_password(said, literally=phrase.literally or not phrase.dictated))
-    if not phrase.dictated:
-        text = phrase.after(buffer.before)
-        return Insertion(text.replace("\n", " ") if editor.is_one_line else text)
-    around = Surroundings(
-        buffer.before,
-        buffer.after,
+def _surroundings(editor: Editor, user_words: frozenset[str]) -> Surroundings:
+    window = editor.focus.window
+    return Surroundings(
+        editor.buffer.before,
+        editor.buffer.after,
         has_automatic_stop=editor.has_automatic_stop,
         is_terminal=editor.is_terminal,
         is_one_line=editor.is_one_line,
-        is_entry=editor.place.is_one_line or editor.place is Place.CELL,
+        form=form_at(editor.focus),
+        user_words=user_words,
+        language=language_of(window.title if window else "") or Language(),
+        is_indented_by_editor=not editor.buffer.is_editable,
     )
-    return fit(said, around, _is_word, literally=phrase.literally)
 
 
-def _is_word(word: str) -> bool:
-    return bool(dictionary.look_up(word))
+def _insertion(
+    phrase: HeldPhrase, said: Transcript, editor: Editor, around: Surroundings
+) -> Insertion:
+    if editor.place.is_secret:
+        return Insertion(as_password(said, literally=phrase.literally or not phrase.dictated))
+    if not phrase.dictated:
+        text = phrase.after(around.before)
+        return Insertion(text.replace("\n", " ") if editor.is_one_line else text)
+    insertion = for_place(said, around, literally=phrase.literally)
+    is_recipient = editor.place.is_one_line and is_mail_address(insertion.phrase)
+    if is_recipient and not phrase.literally and completes_addresses(editor.focus):
+        return replace(insertion, phrase=f"<{insertion.phrase}>")
+    return insertion

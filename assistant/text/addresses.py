@@ -2,14 +2,13 @@
 
 import re
 
-_ENDINGS = "com|org|net|edu|gov|info|io|dev|app|co|uk|de|fr|nl|eu|ca|au|nz|ie"
+DOMAIN_ENDINGS = "com|org|net|edu|gov|info|io|dev|app|co|uk|de|fr|nl|eu|ca|au|nz|ie"
 _HOST = r"[^\W_][\w-]*(?:\.[^\W_][\w-]*)*"
 _DOMAIN = rf"{_HOST}\.[a-z]{{2,}}"
 _MAIL = re.compile(rf"[\w.+-]+@{_DOMAIN}", re.IGNORECASE)
 _WEB = re.compile(
     rf"about:\w+|(https?://)?({_DOMAIN}|localhost|\d+(\.\d+){{3}})(:\d+)?(/\S*)?", re.IGNORECASE
 )
-_SPOKEN_DOMAIN = re.compile(rf"\b[\w-]+(?: dot [\w-]+)* dot (?:{_ENDINGS})\b", re.IGNORECASE)
 _LONGEST = 300  # characters
 
 
@@ -20,13 +19,3 @@ def is_mail_address(text: str) -> bool:
 def is_web_address(text: str) -> bool:
     site = re.split("[?#]", text)[0]
     return len(site) <= _LONGEST and " " not in text and bool(_WEB.fullmatch(site))
-
-
-def with_domains(text: str) -> str:
-    """The text with each "example dot com" in it as "example.com"."""
-
-    def joined(found: re.Match[str]) -> str:
-        is_noun = found[0].lower().split()[0] in ("a", "the")  # as in "the dot com boom"
-        return found[0] if is_noun else found[0].lower().replace(" dot ", ".")
-
-    return _SPOKEN_DOMAIN.sub(joined, text) if " dot " in text.lower() else text

@@ -52,6 +52,16 @@ class Writer(Chat):
         self.say(text)
         return self.actions[before:]
 
+    def speaks(self, text):
+        """Gives the last action, after the text has come as if from the transcriber."""
+        conversation = self.engine._conversation
+        said = Transcript(text, is_spoken=True)
+        commands = tuple(read_free_text(conversation.active_grammars(), said)[1])
+        result = Result(True, text, commands, end=1.0, heard=text)
+        conversation.hear(result, np.zeros(0, np.float32), self.engine.now)
+        self.engine.settle()
+        return self.actions[-1]
+
 
 @pytest.fixture
 def writer(home, monkeypatch):
@@ -168,18 +178,41 @@ def test_a_phrase_is_written_for_its_place(writer, text, place, typed):
 
 
 def test_automatic_punctuation_can_be_switched_off(writer):
-    def speak(text):
-        conversation = writer.engine._conversation
-        said = Transcript(text, is_spoken=True)
-        commands = tuple(read_free_text(conversation.active_grammars(), said)[1])
-        result = Result(True, text, commands, end=1.0, heard=text)
-        conversation.hear(result, np.zeros(0, np.float32), writer.engine.now)
-        writer.engine.settle()
-        return writer.actions[-1]
-
-    assert speak("Well, we left.") == "type Well, we left."
+    assert writer.speaks("Well, we left.") == "type Well, we left."
     writer.say("autopunctuation off")
-    assert speak("Well, we left comma late.") == "type  Well we left, late"
+    assert writer.speaks("Well, we left comma late.") == "type  Well we left, late"
+
+
+def test_written_forms_hold_without_automatic_punctuation(writer):
+    writer.say("autopunctuation off")
+    writer.engine._runner.catalogue.lexicon.written_forms["apple"] = "Apple"
+    heard = "Um, mail Sam at example.com at 3.30 p.m. today. Apple pays 12 dollars 50."
+    assert writer.speaks(heard) == "type Mail sam@example.com at 3:30 p.m. today Apple pays $12.50"
+
+
+def test_a_filler_is_typed_only_literally(writer):
+    writer.speaks("Um, uh.")
+    assert not [action for action in writer.actions if action.startswith("type")]
+    assert writer.speaks("Literally um, no.") == "type Um, no."
+
+
+def test_a_password_gets_no_written_form(writer):
+    assert writer.does("five five five", Place.PASSWORD) == ["type five five five"]
+
+
+@pytest.mark.parametrize(
+    ("window", "typed", "text"),
+    [
+        ("geany:main.js - Geany", "total equals zero", "total = 0"),
+        ("geany:notes.txt - Geany", "total equals zero", "total equals zero"),
+        ("mousepad:Save As", "letter dot pdf", "letter.pdf"),
+        ("terminal:Shell", "ls dash dash all", "ls --all"),
+    ],
+)
+def test_the_window_tells_the_form_where_no_field_is_seen(window, typed, text):
+    chat = Chat(window=window)
+    chat.say(f"dictate {typed}")
+    assert chat.actions == [f"type {text}"]
 
 
 def test_capitals_last_until_they_are_switched_off(writer):

@@ -6,9 +6,10 @@ from assistant import TextBuffer, written
 from assistant.language.lexicon import dictionary
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.wording.finding import find_words, other_spellings, with_names_by_sound
+from assistant.language.writing.addresses import with_addresses
 from assistant.recognition.sound_alikes import with_opening
-from assistant.text.addresses import with_domains
 from assistant.text.formatting import FORMATTER_NAMES, without_automatic_marks
+from assistant.text.forms import Form
 from assistant.text.joining import Surroundings, fit
 from assistant.text.transcript import PhraseBoundary, Transcript
 
@@ -90,13 +91,14 @@ def test_an_opening_is_mended_only_where_it_sounds_the_same(heard, opening, mend
 
 
 def test_an_entry_gets_no_full_stop():
-    assert joined("", "Sam Jones", is_entry=True) == "Sam Jones"
-    assert joined("", "Are you there", "?", is_entry=True) == "Are you there?"
+    assert joined("", "Sam Jones", form=Form.ENTRY) == "Sam Jones"
+    assert joined("", "Are you there", "?", form=Form.ENTRY) == "Are you there?"
 
 
 def test_only_a_domain_is_joined_in_prose():
-    assert with_domains("Look at Example dot com now") == "Look at example.com now"
-    assert with_domains("in the dot com boom") == "in the dot com boom"
+    said = Transcript("Look at Example dot com now", is_spoken=True)
+    assert with_addresses(said) == "Look at example.com now"
+    assert with_addresses(Transcript("in the dot com boom")) == "in the dot com boom"
 
 
 def test_automatic_marks_can_be_left_out():

@@ -25,7 +25,7 @@ class Token:
 
 
 CALL, ARGUMENTS, INDEX, LIST, EQUALS, TO = "of", "taking", "at", "list of", "equals", "to"
-_SPOKEN_SIGNS = {
+SPOKEN_SIGNS = {
     **{"+": "plus", "-": "minus|negative", "*": "times|multiplied by|star|asterisk"},
     **{"/": "divided by|over|slash", "//": "floor divided by|integer divided by|double slash"},
     **{"%": "mod|modulo|modulus|percent", "**": "to the power of|to the power|double star"},
@@ -54,7 +54,7 @@ _SPOKEN_SIGNS = {
 }
 _KEYWORDS = "and or not in is if else for as lambda await from import".split()
 _SIGNS = {word: word for word in _KEYWORDS} | {
-    said: sign for sign, forms in _SPOKEN_SIGNS.items() for said in forms.split("|")
+    said: sign for sign, forms in SPOKEN_SIGNS.items() for said in forms.split("|")
 }
 _EMPTY = {"list": "[]", "dict": "{}", "dictionary": "{}", "string": '""', "set": "set()"}
 _VALUES = {
@@ -130,14 +130,15 @@ def _longest(pieces: list[str], known: KnownNames) -> tuple[int, Token]:
             return length, Token(Kind.WORD, said)
         if said in _SIGNS:
             return length, Token(Kind.SIGN, _SIGNS[said], said)
-        if value := _VALUES.get(said) or _number(words):
+        if value := _VALUES.get(said) or number_of(words):
             return length, Token(Kind.VALUE, value)
     first = pieces[0]
     kind = Kind.VALUE if first[0].isdigit() else Kind.WORD if re.match(r"\w", first) else Kind.SIGN
     return 1, Token(kind, first)
 
 
-def _number(words: list[str]) -> str:
+def number_of(words: list[str]) -> str:
+    """The number that all the words are, such as "three point five". Else it is empty."""
     if "point" not in words:
         return digits_of(words[1:] if words[:2] in (["a", "hundred"], ["a", "thousand"]) else words)
     point = words.index("point")

@@ -14,6 +14,8 @@ from assistant.desktop.linux.atspi.tree import (
     State,
     Tree,
 )
+from assistant.desktop.purposes import is_file_dialog, purpose_of
+from assistant.text.forms import Form
 
 # An application that draws its own content gives it one of these roles, or none.
 OPAQUE_ROLES = {
@@ -41,17 +43,20 @@ def describe(tree: Tree, window: Window, ancestry: Ancestry, states: int) -> Foc
     """The focus, given the object that has it."""
     node, role = ancestry[0]
     pages = [each for each, kind in ancestry if kind == Role.DOCUMENT_WEB]
-    place = _place(tree, window, ancestry, states, is_on_page=bool(pages))
+    place, purpose = _place_by_role(tree, ancestry, states, is_on_page=bool(pages)), None
+    if not place:
+        place, purpose = _field(tree, window, ancestry, states, is_on_page=bool(pages))
     # In an office document the focus passes from one paragraph or cell to the next.
     documents = (each for each, kind in ancestry if kind in _DOCUMENTS and not pages)
     control = next(documents, node) if role in (*PARAGRAPHS, Role.TABLE) else node
     # These toolkits always move the focus into a menu. Their other pop-ups complete a field.
     owns_popups = place.is_one_line and tree.toolkit(node) in ("qt", "gtk4")
     url = _address(tree, pages[-1]) if pages else ""
-    return Focus(window, place, url, control, owns_popups=owns_popups)
+    return Focus(window, place, url, control, owns_popups=owns_popups, purpose=purpose)
 
 
-def _place(tree: Tree, window: Window, ancestry: Ancestry, states: int, is_on_page: bool) -> Place:
+def _place_by_role(tree: Tree, ancestry: Ancestry, states: int, is_on_page: bool) -> Place | None:
+    """None means a text field, of a kind that its role does not tell."""
     node, role = ancestry[0]
     if role in (*MENUS, *MENU_ITEMS, Role.MENU_BAR):
         return Place.MENU
@@ -67,16 +72,31 @@ def _place(tree: Tree, window: Window, ancestry: Ancestry, states: int, is_on_pa
         return Place.UNKNOWN if is_opaque else Place.CONTROL
     if role == Role.TABLE or any(kind == Role.SPREADSHEET for _, kind in ancestry):
         return Place.CELL
+    return None
+
+
+def _field(
+    tree: Tree, window: Window, ancestry: Ancestry, states: int, is_on_page: bool
+) -> tuple[Place, Form | None]:
+    """The place of a text field, and its purpose."""
+    node, role = ancestry[0]
     attributes = tree.attributes(node)
     if "xterm-helper-textarea" in attributes.get("class", ""):  # a terminal in a page or an editor
-        return Place.TERMINAL
+        return Place.TERMINAL, None
     if states & State.MULTI_LINE or role in (Role.PARAGRAPH, Role.DOCUMENT_WEB):
-        return Place.CODE if _shows_code(window) else Place.PROSE
-    if names_a_secret(tree.names([node])[0]) or _is_masked(tree, node):
-        return Place.PASSWORD
+        return Place.CODE if _shows_code(window) else Place.PROSE, None
+    if names_a_secret(label := tree.names([node])[0]) or _is_masked(tree, node):
+        return Place.PASSWORD, None
     if attributes.get("id") in _ADDRESS_BARS or attributes.get("class") in _ADDRESS_BARS:
-        return Place.ADDRESS
-    return _INPUT_TYPES.get(attributes.get("text-input-type", ""), Place.LINE)
+        return Place.ADDRESS, None
+    input_type = attributes.get("text-input-type", "")
+    is_chooser = any(kind == Role.FILE_CHOOSER for _, kind in ancestry)
+    purpose = purpose_of(
+        label or attributes.get("placeholder-text") or attributes.get("placeholder", ""),
+        "search" if "searchbox" in attributes.get("xml-roles", "") else input_type,
+        is_in_file_dialog=not is_on_page and (is_chooser or is_file_dialog(window)),
+    )
+    return _INPUT_TYPES.get(input_type, Place.LINE), purpose
 
 
 def _is_masked(tree: Tree, node: Node) -> bool:
