@@ -8,6 +8,7 @@ from dataclasses import replace
 from enum import StrEnum
 from functools import partial
 
+from assistant.language.lexicon import dictionary
 from assistant.skill_api import questions
 from assistant.skill_api.core_turn import CoreTurn
 from assistant.skill_api.phrasing import spoken
@@ -21,6 +22,7 @@ from assistant.speaker.profiles.profile import Word
 from assistant.support.errors import DoesNotApply, HarkenError
 from assistant.support.messages.events import Activity, Prompted
 from assistant.support.units import Floats
+from assistant.text.proper_names import begins_sentence
 
 _PROMPTS = ("Say the word.", "Again.", "Once more.")
 _TAKES = ("First take", "Second take", "Third take")
@@ -52,9 +54,10 @@ def teaching_skill() -> CoreSkill:
 
 
 def _fill_learned_entries(turn: CoreTurn) -> None:
-    words = turn.profile.read().words
+    contents = turn.profile.read()
+    turn.lexicon.use_taught_forms(contents.written_forms)
     taught: dict[str, dict[str, str]] = defaultdict(dict)
-    for word in words:
+    for word in contents.words:
         taught["WORD"][word.spelling] = word.spelling
         if word.kind == "command":
             taught["ALIAS"][word.spelling] = word.spelling
@@ -105,10 +108,12 @@ async def _ask_spelling(turn: CoreTurn) -> str:
         _show_teaching(turn, "Its spelling", teacher.TAKES_WANTED)
         answer = await turn.ask_question(questions.spelling(question))
         try:
-            spelling = teacher.clean_spelling("".join(answer.value))
+            spelling = teacher.clean_written("".join(answer.value))
         except HarkenError as error:
             question = str(error)
             continue
+        if not answer.typed and answer.command.has_free_text:  # Those capitals are a guess.
+            spelling = teacher.clean_spelling(spelling)
         # Spoken letters are easily misheard, and the spelling is what will be typed from now on.
         letters = ", ".join(spelling.upper())
         if answer.typed or await turn.confirm(f"I heard {letters}: {spelling}. Is that right?"):
@@ -118,7 +123,7 @@ async def _ask_spelling(turn: CoreTurn) -> str:
 
 async def _ask_meaning(turn: CoreTurn, word: Word) -> Word:
     """Ask what the word stands for. A dead end asks again, so that the takes are not lost."""
-    _show_teaching(turn, word.spelling, teacher.TAKES_WANTED)
+    _show_teaching(turn, word.as_written, teacher.TAKES_WANTED)
     while True:
         *first, last = _Meaning
         question = f"What does it stand for: {', '.join(first)}, or {last}?"
@@ -142,7 +147,7 @@ async def _ask_meaning(turn: CoreTurn, word: Word) -> Word:
                 if entry := await turn.choose(
                     f"Which {name}, or {_NEW_ENTRY}?", [_NEW_ENTRY, *values]
                 ):
-                    value = values.get(entry, word.spelling)
+                    value = values.get(entry, word.as_written)
                     return replace(word, kind="entry", list=names[name], value=value)
         else:
             return replace(word, kind="name" if kind is _Meaning.NAME else "word")
@@ -156,16 +161,20 @@ async def _enrol(turn: CoreTurn, word: Word, takes: list[Floats]) -> None:
     if word.kind == "name":
         turn.change_settings(name=word.spelling)
     warning = f" Take care: it sounds like {spoken(alike[:2])}." * bool(alike)
-    await turn.say(f"Learned {word.spelling}.{warning}")
+    await turn.say(f"Learned {word.as_written}.{warning}")
 
 
 def _selected_word(turn: CoreTurn) -> str:
-    text = ""
+    """The capital of an ordinary word that opens a sentence is no part of its written form."""
+    text = before = ""
     if turn.focus.place.takes_text:
-        text = turn.field().read().selected.strip(' \n.,;:!?"()')
+        buffer = turn.field().read()
+        text, before = buffer.selected.strip(' \n.,;:!?"()'), buffer.before
     if not text:
         raise DoesNotApply("Select the word first, or say 'learn a new word'.")
-    return teacher.clean_spelling(text)
+    spelling = teacher.clean_spelling(text)
+    is_ordinary = text == text.capitalize() and all(map(dictionary.look_up, spelling.split()))
+    return spelling if is_ordinary and begins_sentence(before) else teacher.clean_written(text)
 
 
 async def learn_word(turn: CoreTurn, spelling: str = "", selected: str = "") -> None:
@@ -177,7 +186,8 @@ async def learn_word(turn: CoreTurn, spelling: str = "", selected: str = "") -> 
         if spelling:  # It is selected, or given to `harken enroll`. Grammars give it its meaning.
             word = turn.profile.read().word_or_new(spelling)
         else:
-            word = await _ask_meaning(turn, Word(await _ask_spelling(turn), ()))
+            known = turn.profile.read().word_or_new(await _ask_spelling(turn))
+            word = await _ask_meaning(turn, Word(known.spelling, (), written=known.written))
         await _enrol(turn, word, takes)
 
 
@@ -196,7 +206,7 @@ async def _which(turn: CoreTurn, spelling: str) -> Word:
 
 async def list_words(turn: CoreTurn) -> None:
     words = turn.profile.read().words
-    await turn.say(f"{spoken([word.spelling for word in words]) or 'No word has been learned'}.")
+    await turn.say(f"{spoken([w.as_written for w in words]) or 'No word has been learned'}.")
 
 
 async def play_word(turn: CoreTurn, word: str = "") -> None:
@@ -204,12 +214,12 @@ async def play_word(turn: CoreTurn, word: str = "") -> None:
     for samples in map(turn.profile.take, known.takes):
         if samples is not None:
             turn.play(samples)
-    turn.show(f"Playing your takes of {known.spelling}.")
+    turn.show(f"Playing your takes of {known.as_written}.")
 
 
 async def forget_word(turn: CoreTurn, word: str = "") -> None:
     known = await _which(turn, word)
-    if await turn.confirm(f"Forget {known.spelling}, and delete its takes?"):
+    if await turn.confirm(f"Forget {known.as_written}, and delete its takes?"):
         teacher.forget(turn.profile, known.spelling, models=turn.models)
         _fill_learned_entries(turn)
         turn.use_changed_profile()

@@ -30,6 +30,7 @@ class Lexicon:
         self.taught_words: list[str] = []
         # How the user writes those of them that are not all lower case, by their spelling here.
         self.written_forms: dict[str, str] = {}
+        self._listed_forms: dict[str, str] = {}
         sources: dict[str, Path] = {}
         for path in vocabulary_files:
             vocabulary = read_vocabulary(path, self.phrase)
@@ -52,6 +53,10 @@ class Lexicon:
             self._guessed -= vocabulary.words.keys()
             if not path.is_relative_to(builtin_folder() / "vocab"):
                 self.added_words += vocabulary.words
+                kept = {w: f for w, f in self._listed_forms.items() if w not in vocabulary.words}
+                self._listed_forms = kept | vocabulary.written_forms
+                self._share_with_unknown_words(vocabulary.words)
+        self.use_taught_forms({})
 
     def pronounce(self, word: str) -> list[Pronunciation]:
         """The word's pronunciations. There are none only if no part of it has an English sound."""
@@ -59,9 +64,17 @@ class Lexicon:
             self._known[word] = list(dict.fromkeys(self._find(word)))[:MAX_VARIANTS]
         return self._known[word]
 
-    def with_sounds(self, sounds: Mapping[str, list[Pronunciation]]) -> "Lexicon":
-        """A copy in which these words, or runs of words, sound as they were taught."""
+    def use_taught_forms(self, forms: Mapping[str, str]) -> None:
+        """Put these written forms in place of those taught before. They win over the files'."""
+        self.written_forms = {**self._listed_forms, **forms}
+
+    def with_sounds(
+        self, sounds: Mapping[str, list[Pronunciation]], forms: Mapping[str, str] | None = None
+    ) -> "Lexicon":
+        """A copy in which these words, or runs of words, sound and are written as taught."""
         taught = copy.copy(self)
+        if forms is not None:
+            taught.use_taught_forms(forms)
         taught._known = {**self._known, **sounds}
         taught._guessed = self._guessed - set(sounds)
         taught.taught_words, taught.added_words = list(sounds), [*sounds, *self.added_words]
@@ -74,6 +87,14 @@ class Lexicon:
     def is_guessed(self, word: str) -> bool:
         self.pronounce(word)
         return word in self._guessed
+
+    def _share_with_unknown_words(self, sounds: Mapping[str, list[Pronunciation]]) -> None:
+        """Let a grammar use a listed name word by word. A known word keeps its own sound."""
+        for spelling, variants in sounds.items():
+            if len(words := spelling.split()) > 1:
+                for word, shares in zip(words, self._divide(words, variants), strict=True):
+                    if self.is_guessed(word):
+                        self._known[word] = list(dict.fromkeys([*shares, *self.pronounce(word)]))
 
     def _divide(self, words: list[str], variants: list[Pronunciation]) -> list[list[Pronunciation]]:
         """Cut each variant among the words, in proportion to their usual numbers of phones."""

@@ -12,7 +12,7 @@ from assistant.language.grammar.sampler import covering
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.phones import Pronunciation, format_phones
 from assistant.language.lexicon.similarity import close_pairs
-from assistant.language.lexicon.words import split_words
+from assistant.language.lexicon.words import split_words, written_form
 from assistant.recognition.bundle import ModelBundle
 from assistant.speaker.learning import adaptation, schedule
 from assistant.speaker.learning.hearing import hear
@@ -78,6 +78,12 @@ def clean_spelling(text: str) -> str:
             f"A spelling has one to {_MAX_SPELLING_WORDS} words of plain text. Shorten it."
         )
     return " ".join(words)
+
+
+def clean_written(text: str) -> str:
+    """As `clean_spelling`, but with the text's capitals."""
+    spelling = clean_spelling(text)
+    return written_form(text) or spelling
 
 
 def check_takes(takes: Sequence[Floats], names: Sequence[str], *, models: ModelBundle) -> None:

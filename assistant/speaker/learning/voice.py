@@ -29,6 +29,7 @@ class Voice:
     warp: float = 1.0
     sounds: dict[str, list[Pronunciation]] = field(default_factory=dict)
     word_models: dict[str, WordModel] = field(default_factory=dict)
+    written_forms: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def unadapted(cls, models: ModelBundle) -> "Voice":
@@ -37,7 +38,7 @@ class Voice:
     def apply(self, recognizer: Recognizer, lexicon: Lexicon) -> None:
         recognizer.model, recognizer.warp = self.model, self.warp
         recognizer.rescorer.word_models = self.word_models
-        recognizer.use_lexicon(lexicon.with_sounds(self.sounds))
+        recognizer.use_lexicon(lexicon.with_sounds(self.sounds, self.written_forms))
 
 
 def _cache_key(models: ModelBundle, *parts: object) -> str:
@@ -130,6 +131,7 @@ def derive_voice(
     in_use = {adaptation_key(models, fitted) for fitted in contents.adaptations}
     if not contents.words:
         return voice, in_use
+    voice.written_forms.update(contents.written_forms)
     networks, derived = ScoringNetworks(models.rescoring), {}
     for word in contents.words:
         key = _cache_key(models, speaker_key, word.spelling, word.takes)

@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import soundfile
@@ -18,6 +18,7 @@ from assistant.support.units import SAMPLE_RATE, Floats
 
 MAX_TAKE_SECONDS = 10
 _MAX_MEMBER_BYTES, _MAX_TAKES = 2 << 20, 3000
+_EXPORTED = ("words", "written_forms")
 
 
 def export_words(profile: Profile, path: Path) -> int:
@@ -32,8 +33,10 @@ def export_words(profile: Profile, path: Path) -> int:
                 archive.writestr(f"{take}.flac", flac.getvalue())
         for word in stored:
             takes = tuple(take for take in word.takes if sounds.get(take) is not None)
-            words.append(asdict(replace(word, takes=takes)))
-        archive.writestr("words.json", json.dumps({"format": FORMAT, "words": words}, indent=1))
+            words.append(replace(word, takes=takes))
+        data = Contents(tuple(words)).to_json()
+        document = {"format": FORMAT} | {key: data[key] for key in _EXPORTED}
+        archive.writestr("words.json", json.dumps(document, indent=1))
     write_atomically(path, file.getvalue())
     return len(words)
 
@@ -45,7 +48,9 @@ def import_words(profile: Profile, path: Path) -> tuple[list[str], list[str]]:
             document = json.loads(_member(archive, "words.json"))
             if document["format"] > FORMAT:
                 raise HarkenError(f"{path} is from a newer Harken. Upgrade to import it.")
-            offered = Contents.from_json({"words": document["words"]})
+            offered = Contents.from_json(
+                {"words": document["words"], "written_forms": document.get("written_forms", {})}
+            )
             if len(offered.takes()) > _MAX_TAKES:
                 raise ValueError("too many takes")
             held = {take: profile.hold_take(_sound(archive, take)) for take in offered.takes()}

@@ -12,7 +12,7 @@ import re
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -21,6 +21,7 @@ import soundfile
 from safetensors import SafetensorError
 from safetensors.numpy import load, save
 
+from assistant.language.lexicon.words import spelling_of, written_form
 from assistant.support.errors import HarkenError
 from assistant.support.paths import user_folder
 from assistant.support.storage import Store, locked, set_aside
@@ -43,6 +44,16 @@ class Word:
     kind: WordKind = "word"
     value: str = ""
     list: str = ""
+    written: str = ""  # with its capitals, if it has any; `spelling` is in lower case
+
+    @property
+    def as_written(self) -> str:
+        return self.written or self.spelling
+
+    def written_as(self, text: str) -> "Word":
+        """Text with no capitals, or with other letters, leaves the written form as it is."""
+        form = written_form(text) if spelling_of(text) == spelling_of(self.spelling) else ""
+        return replace(self, written=form or self.written)
 
     @property
     def meaning(self) -> str:
@@ -83,8 +94,14 @@ class Contents:
         def readings(rows: list[dict[str, str]]) -> tuple[Reading, ...]:
             return tuple(Reading(row["take"], str(row["text"])) for row in rows)
 
+        def word(row: dict[str, Any]) -> Word:
+            plain = Word(**{**row, "takes": tuple(row["takes"]), "written": ""})
+            form = forms.get(plain.spelling)
+            return plain.written_as(form) if isinstance(form, str) else plain
+
+        forms = dict(data.get("written_forms", {}))
         contents = cls(
-            tuple(Word(**{**row, "takes": tuple(row["takes"])}) for row in data.get("words", ())),
+            tuple(map(word, data.get("words", ()))),
             tuple(
                 Adaptation(readings(row["readings"]), float(row["warp"]))
                 for row in data.get("adaptations", ())
@@ -101,6 +118,17 @@ class Contents:
             raise ValueError("a field has the wrong form")
         return contents
 
+    def to_json(self) -> dict[str, Any]:
+        """The written forms stand apart, since earlier releases refuse a word with a new field."""
+        data = asdict(self)
+        for row in data["words"]:
+            del row["written"]
+        return data | {"written_forms": self.written_forms}
+
+    @property
+    def written_forms(self) -> dict[str, str]:
+        return {word.spelling: word.written for word in self.words if word.written}
+
     def has_same_voice(self, other: "Contents") -> bool:
         """Whether they differ at most in the readings that wait."""
         return (self.words, self.adaptations) == (other.words, other.adaptations)
@@ -116,8 +144,10 @@ class Contents:
         raise HarkenError(f"'{spelling}' has not been learned. See 'harken words list'.")
 
     def word_or_new(self, spelling: str) -> Word:
-        """The word as it is known, or a new one that stands for itself."""
-        return next((word for word in self.words if word.spelling == spelling), Word(spelling, ()))
+        """The known word, or a new one that stands for itself. Capitals set its written form."""
+        key = spelling_of(spelling)
+        known = (word for word in self.words if word.spelling == key)
+        return next(known, Word(key, ())).written_as(spelling)
 
     def with_words(self, added: Sequence[Word] = (), removed: Sequence[str] = ()) -> "Contents":
         gone = {*removed, *(word.spelling for word in added)}
@@ -164,7 +194,7 @@ class Profile:
                 after = how(before)
                 for take in after.takes() & set(self._unsaved) if self.persist else ():
                     self._write(f"takes/{take}.flac", self._unsaved[take])
-                data.update(asdict(after))
+                data.update(after.to_json())
             if self.persist:
                 for take in before.takes() - after.takes():
                     with suppress(OSError):

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 words = Typer(help="List, hear, forget, export and import learned words.", no_args_is_help=True)
 
-Spelling = Annotated[str, Argument(help="How the word is written.")]
+Spelling = Annotated[str, Argument(help="How the word is written, with its capitals.")]
 
 
 def open_profile(name: str) -> tuple["Profile", "Lexicon"]:
@@ -64,25 +64,26 @@ def enroll(
     from assistant.speaker.profiles.exchange import MAX_TAKE_SECONDS
 
     (own, lexicon), spelling = open_profile(profile), teacher.clean_spelling(word)
-    active_grammars = all_grammars(log, profile)
+    written, active_grammars = teacher.clean_written(word), all_grammars(log, profile)
     if command and not understand(active_grammars, command):
         raise HarkenError(f"'{command}' is no command. Try it with 'harken say --dry-run'.")
 
     def meant() -> "Word":
-        known = own.read().word_or_new(spelling)
+        known = own.read().word_or_new(written)
         return replace(known, kind="command", value=command, list="") if command else known
 
     if not files:
-        _converse(own, "learn_word", spelling=spelling)
+        _converse(own, "learn_word", spelling=written)
         return own.change(lambda contents: contents.with_words([meant()]))
     takes = [read_file(file, MAX_TAKE_SECONDS) for file in files]
     teacher.check_takes(takes, list(map(str, files)), models=(models := load_models()))
     voice = teacher.enrol(own, meant(), takes, lexicon, models=models)
-    show(f"{spelling}  /{own.read().word(spelling).phones}/")
+    learned = own.read().word(spelling)
+    show(f"{learned.as_written}  /{learned.phones}/")
     if len(takes) < teacher.TAKES_WANTED:
         log(f"Learned, but {teacher.TAKES_WANTED} takes would be surer.")
     if alike := teacher.sounds_like(spelling, voice, active_grammars.grammars, lexicon):
-        log(f"Take care: '{spelling}' sounds like: {', '.join(alike[:4])}.")
+        log(f"Take care: '{learned.as_written}' sounds like: {', '.join(alike[:4])}.")
     return None
 
 
@@ -124,7 +125,7 @@ def adapt(
 def list_words(profile: ProfileOption = DEFAULT_PROFILE) -> None:
     """Print each word with its sound and what it stands for."""
     for word in open_profile(profile)[0].read().words:
-        show(f"{word.spelling}  /{word.phones}/  {word.meaning}")
+        show(f"{word.as_written}  /{word.phones}/  {word.meaning}")
 
 
 @words.command()
@@ -161,7 +162,7 @@ def import_(file: Path, profile: ProfileOption = DEFAULT_PROFILE) -> None:
 
     own, _ = open_profile(profile)
     added, known = import_words(own, file)
-    for spelling in added:
-        show(f"{spelling}  {own.read().word(spelling).meaning}")
+    for word in map(own.read().word, added):
+        show(f"{word.as_written}  {word.meaning}")
     if known:
         log(f"Kept your own: {', '.join(known)}. Forget a word first to replace it.")

@@ -63,7 +63,7 @@ class WordsDialog(Dialog):
     def follow(self, event: Event) -> None:
         if isinstance(event, WordsListed):
             self._spellings = [word.spelling for word in event.words]
-            cells = ((word.spelling, word.meaning, word.phones) for word in event.words)
+            cells = ((word.as_written, word.meaning, word.phones) for word in event.words)
             rows = ([Text(printable(cell)) for cell in row] for row in cells)
             table = self.query_one(DataTable).clear()
             for cells_of_row in rows:

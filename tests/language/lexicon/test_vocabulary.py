@@ -103,3 +103,69 @@ def test_a_word_that_two_of_the_users_files_define_is_reported(home):
 
 def test_the_built_in_vocabulary_loses_nothing():
     assert Lexicon(vocabulary_files()).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("line", "form", "sound"),
+    [
+        ("Zoë O'Neill = zoe oh neel", "Zoë O'Neill", "Z OW IY OW N IY L"),
+        ("Zoe\u0308  O'Neill=zoe oh neel", "Zoë O'Neill", "Z OW IY OW N IY L"),
+        ("Zoë O'Neill Z OW1 IY OW N IY L", "Zoë O'Neill", "Z OW IY OW N IY L"),
+        ("Zoë O'Neill\tz ow iy ow n iy l", "Zoë O'Neill", "Z OW IY OW N IY L"),
+        ("Zoë O'Neill,Z OW IY OW N IY L", "Zoë O'Neill", "Z OW IY OW N IY L"),
+        ("Zoë O'Neill", "Zoë O'Neill", "Z OW IY OW N IY L"),
+        ("QuenTrix K W EH N T R IH K S", "QuenTrix", "K W EH N T R IH K S"),
+        ("Kathryn  # a colleague", "Kathryn", "K AE TH R IH N"),
+        ("SQL = sequel", "SQL", "S IY K W AH L"),
+        ("Anna Ng = anna ing", "Anna Ng", "AE N AH IH NG"),
+    ],
+)
+def test_an_entry_gives_a_written_form(tmp_path, line, form, sound):
+    lexicon, spelling = load(tmp_path, line), form.lower()
+    assert (lexicon.written_forms, lexicon.added_words) == ({spelling: form}, [spelling])
+    assert sound in sounds(lexicon, spelling)
+    assert lexicon.warnings == []
+
+
+@pytest.mark.parametrize(
+    "line", ["SQL  S IY1 K W AH0 L", "SQL(2) = sequel", "sql = sequel", ".NET = dot net"]
+)
+def test_an_entry_that_gives_no_written_form(tmp_path, line):
+    assert load(tmp_path, line).written_forms == {}
+
+
+@pytest.mark.parametrize(
+    ("line", "error"),
+    [
+        ("SQL", "say how 'SQL' sounds"),
+        ("Zoë O'Neill =", "say how .Zoë O'Neill. sounds"),
+        ("QuenTrix KW EH N T R IH K S", "'KW' is no phone"),
+        ("QuenTrix K W EH N T R IH KS", "'KS' is no phone"),
+        ("Zoë O'Neill Z OW QQ", "'QQ' is no phone"),
+        ("Nginx engine x", "'ENGINE' is no phone"),
+        ("Word\tPronunciation", "'PRONUNCIATION' is no phone"),
+    ],
+)
+def test_a_mistake_is_not_taken_for_a_name(tmp_path, line, error):
+    with pytest.raises(GrammarError, match=error):
+        load(tmp_path, line)
+
+
+def test_a_surname_that_is_a_phone_keeps_that_meaning_and_warns(tmp_path):
+    lexicon = load(tmp_path, "Anna Ng")
+    assert sounds(lexicon, "anna") == ["NG"]
+    assert "what follows 'Anna' is read as phones" in lexicon.warnings[0]
+
+
+def test_a_listed_name_changes_the_sound_of_no_known_word(tmp_path):
+    lexicon = load(tmp_path, "New Xqz = big cat")
+    assert lexicon.pronounce("new") == Lexicon().pronounce("new")
+    assert lexicon.pronounce("xqz") != Lexicon().pronounce("xqz")
+
+
+def test_a_taught_form_wins_over_a_listed_one_until_it_is_forgotten(tmp_path):
+    lexicon = load(tmp_path, "Quentrix")
+    taught = lexicon.with_sounds({}, {"quentrix": "QuenTrix"})
+    assert taught.written_forms == {"quentrix": "QuenTrix"}
+    assert taught.with_sounds({}, {}).written_forms == lexicon.written_forms
+    assert lexicon.written_forms == {"quentrix": "Quentrix"}

@@ -143,6 +143,29 @@ def test_a_word_for_a_command_works_in_the_very_next_utterance():
     assert chat.hear("shazam") == []
 
 
+def test_a_written_form_is_stored_exported_and_kept(profile, tmp_path):
+    enrol(profile, "zoë o'neill")
+    for text in ("Zoë O'neill", "Zoë O'Neill", "zoë o'neill"):
+        word = profile.read().word_or_new(text)
+        profile.change(lambda contents, word=word: contents.with_words([word]))
+    export_words(profile, tmp_path / "w.zip")
+    import_words(other := Profile("other", print), tmp_path / "w.zip")
+    recognizer = Recognizer(Grammar(GRAMMAR))
+    load_voice(other, Lexicon(), models=MODELS).apply(recognizer, Lexicon())
+    assert recognizer.compiler.lexicon.written_forms == {"zoë o'neill": "Zoë O'Neill"}
+    (row,) = json.loads((other.folder / "profile.json").read_text())["data"]["words"]
+    assert "written" not in row  # An earlier release would take the profile for damaged.
+
+
+def test_a_typed_spelling_gives_the_written_form():
+    chat = Chat(awake=True)
+    assert teach(chat, "benjamin", "QuenTrix", "just the word") == "Learned QuenTrix."
+    assert chat.say("list my words") == "QuenTrix."
+    assert chat.engine._runner.catalogue.lexicon.written_forms == {"quentrix": "QuenTrix"}
+    chat.say("forget the word quentrix", "yes")
+    assert chat.engine._runner.catalogue.lexicon.written_forms == {}
+
+
 def test_a_spelling_that_is_refused_is_asked_for_again_and_then_lapses():
     chat = Chat(awake=True)
     teach(chat, "benjamin")
