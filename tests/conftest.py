@@ -29,6 +29,7 @@ settings.load_profile("seeded")
 def home(tmp_path, monkeypatch):
     """No test sees the user's settings, applications, screen or sound server."""
     monkeypatch.setenv("HARKEN_HOME", str(tmp_path / "harken"))
+    monkeypatch.setenv("HARKEN_SPEED", "4")  # whisper-base keeps up, and whisper-small does not
     for name in ("HOME", "XDG_DATA_HOME", "XDG_DATA_DIRS", "XDG_RUNTIME_DIR"):
         (folder := tmp_path / name.lower()).mkdir(mode=0o700)
         monkeypatch.setenv(name, str(folder))

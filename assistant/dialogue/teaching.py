@@ -3,11 +3,12 @@
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from enum import StrEnum
 from functools import partial
 
+from assistant.dialogue.names import change_entry
 from assistant.language.lexicon import dictionary
 from assistant.skill_api import questions
 from assistant.skill_api.core_turn import CoreTurn
@@ -19,6 +20,7 @@ from assistant.speaker.learning.hearing import Hearing
 from assistant.speaker.learning.reading import PHRASES_READ, ReadingPlan
 from assistant.speaker.learning.takes import UNLIKE_THE_OTHERS, BadTake, check_take, odd_one_out
 from assistant.speaker.profiles.profile import Word
+from assistant.speaker.profiles.remembered import remembered_names
 from assistant.support.errors import DoesNotApply, HarkenError
 from assistant.support.messages.events import Activity, Prompted
 from assistant.support.units import Floats
@@ -57,6 +59,7 @@ def _fill_learned_entries(turn: CoreTurn) -> None:
     contents = turn.profile.read()
     turn.lexicon.use_taught_forms(contents.written_forms)
     taught: dict[str, dict[str, str]] = defaultdict(dict)
+    taught["WORD"] = {spelling: spelling for spelling in _remembered(turn)}
     for word in contents.words:
         taught["WORD"][word.spelling] = word.spelling
         if word.kind == "command":
@@ -65,6 +68,12 @@ def _fill_learned_entries(turn: CoreTurn) -> None:
             taught[word.list][word.spelling] = word.value
     for live in turn.live_lists():
         live.teach(taught[live.name])
+
+
+def _remembered(turn: CoreTurn) -> dict[str, str]:
+    with suppress(HarkenError):  # Loading the vocabulary reports it.
+        return remembered_names() if turn.has_user_files else {}
+    return {}
 
 
 @contextmanager
@@ -205,8 +214,8 @@ async def _which(turn: CoreTurn, spelling: str) -> Word:
 
 
 async def list_words(turn: CoreTurn) -> None:
-    words = turn.profile.read().words
-    await turn.say(f"{spoken([w.as_written for w in words]) or 'No word has been learned'}.")
+    words = _remembered(turn) | {w.spelling: w.as_written for w in turn.profile.read().words}
+    await turn.say(f"{spoken(list(words.values())) or 'No word has been learned'}.")
 
 
 async def play_word(turn: CoreTurn, word: str = "") -> None:
@@ -218,11 +227,20 @@ async def play_word(turn: CoreTurn, word: str = "") -> None:
 
 
 async def forget_word(turn: CoreTurn, word: str = "") -> None:
+    listed = _remembered(turn)
+    word = word or (await turn.ask("Which word?", "word") if listed else "")
+    if word in listed and not turn.profile.read().word_or_new(word).takes:
+        if await turn.confirm(f"Forget {listed[word]}?"):
+            change_entry(turn, word, [])
+            await turn.say("Forgotten.")
+        return
     known = await _which(turn, word)
     if await turn.confirm(f"Forget {known.as_written}, and delete its takes?"):
         teacher.forget(turn.profile, known.spelling, models=turn.models)
         _fill_learned_entries(turn)
         turn.use_changed_profile()
+        if known.spelling in listed:
+            change_entry(turn, known.spelling, [])
         await turn.say("Forgotten.")
 
 

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import platformdirs
 
-from assistant.pretrained.catalogue import CATALOGUE, PretrainedModel, recommended_models
+from assistant.pretrained.capacity import suitable_models
+from assistant.pretrained.catalogue import CATALOGUE, PretrainedModel
 
 RECORD_FILE = "installed.json"
 NO_RUNTIME = (
@@ -99,12 +100,12 @@ def damage_message(name: str) -> str:
 
 
 def install_offer() -> str | None:
-    """Offer the recommended models with their size, or return None if there is nothing to offer.
+    """Offer the models that suit, with their size, or return None if there is nothing to offer.
 
     A model is not offered when the user has installed another of its kind.
     """
     kinds = {model.kind for model in CATALOGUE if install_state(model) is InstallState.INSTALLED}
-    wanted = [model for model in recommended_models() if model.kind not in kinds]
+    wanted = [model for model in suitable_models() if model.kind not in kinds]
     if not wanted or not has_runtime():
         return None
     return (

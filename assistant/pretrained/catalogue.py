@@ -18,10 +18,16 @@ class PretrainedModel:
     summary: str
     aliases: tuple[str, ...] = ()
     recommended: bool = False
+    cost: float = 0.0  # the computing that it needs, as a multiple of whisper-tiny's
 
 
 def _whisper(
-    size: str, download_mb: int, installed_mb: int, summary: str, recommended: bool = False
+    size: str,
+    download_mb: int,
+    installed_mb: int,
+    cost: float,
+    summary: str,
+    recommended: bool = False,
 ) -> PretrainedModel:
     name = f"whisper-{size}"
     files = ("config.json", "generation_config.json", "tokenizer.json", "model.safetensors")
@@ -35,14 +41,15 @@ def _whisper(
         summary,
         aliases=(size,),
         recommended=recommended,
+        cost=cost,
     )
 
 
 # The models of one kind are listed from the least accurate to the most.
 CATALOGUE = (
-    _whisper("tiny", 154, 42, "The fastest, for old computers"),
-    _whisper("base", 293, 78, "Checks commands and takes dictation", recommended=True),
-    _whisper("small", 969, 250, "The most accurate, and three to four times slower"),
+    _whisper("tiny", 154, 42, 1.0, "The fastest, for old computers"),
+    _whisper("base", 293, 78, 2.3, "Checks commands and takes dictation", recommended=True),
+    _whisper("small", 969, 250, 8.0, "The most accurate, and three to four times slower"),
     PretrainedModel(
         "voice",
         "voice",

@@ -10,7 +10,8 @@ from dataclasses import replace
 from assistant.desktop.drivers import Desktop
 from assistant.dialogue.attention import Attention
 from assistant.dialogue.conversation import Conversation
-from assistant.pretrained.cache import install_offer
+from assistant.dialogue.downloading import DownloadRequest
+from assistant.dialogue.names import NamesNearby, UseLexicon
 from assistant.recognition.listener import Onset, Partial
 from assistant.recognition.paths import COMMANDS, SPEAKING
 from assistant.recognition.results import Result
@@ -18,6 +19,7 @@ from assistant.runtime import lookups
 from assistant.runtime.backlog import Backlog
 from assistant.runtime.listening import Listening, ResultReady
 from assistant.runtime.microphone_input import MicrophoneInput, SoundCaptured
+from assistant.runtime.model_download import ModelDownload
 from assistant.runtime.onsets import Onsets
 from assistant.runtime.options import Options
 from assistant.runtime.profile_session import ProfileSession
@@ -96,6 +98,7 @@ class Engine:
             view,
         ]
         self._profile = ProfileSession(self._services, self._listening)
+        self._download = ModelDownload(options, self._services, self._listening)
         self._conversation = Conversation(
             self._runner,
             self._attention,
@@ -166,9 +169,8 @@ class Engine:
         self._listening.listener.queue.precedence_of = self._backlog.precedence_of
         self._profile.start(self._runner.catalogue.lexicon, live)
         self._listening.warm_up()
-        is_first_run = live and not self._settings.set_up and self._settings.whisper == "auto"
-        if is_first_run and not self._options.light and (offer := install_offer()):
-            self._emit(Notice(offer, problem=False))
+        if live:
+            self._download.offer()
         self._publish_status()
 
     def open_microphone(self) -> None:
@@ -197,10 +199,12 @@ class Engine:
         """Handle the requests that have come, waiting this long for one, and let time pass."""
         for request in self._inbox.take(self._runner.time_to_spare(wait)):
             self._handle(request)
+        self._download.tick()
         self._runner.tick()
         self._take_typed()
         is_engaged = self._runner.busy or bool(self._conversation.question)
         self._services.ongoing.tick(self.now)
+        self._services.ongoing.wants_names = self._listening.may_transcribe
         self._reading.tick(self._listening.has_echo, is_engaged)
         replying = self._clock.real_time and self._is_speaking
         is_behind = self._attention.mode is Mode.DICTATING and self._listening.backlog > 0
@@ -217,9 +221,12 @@ class Engine:
             self.pump(0.05)
 
     def finish(self) -> None:
-        """At the end of the input, let the skills, an adaptation and the last reply end."""
+        """At the end of the input, let the skills, any background work and the last reply end."""
         self.settle()
-        while (self._profile.adapting or self._is_speaking) and not self._stopped:
+        ongoing = self._services.ongoing
+        while not self._stopped and (
+            self._profile.adapting or self._is_speaking or ongoing.is_downloading
+        ):
             self.pump(0.05)
         self.pump(0)
 
@@ -229,6 +236,7 @@ class Engine:
     def close(self) -> None:
         self._stopped = True
         self._backlog.close()
+        self._download.close()
         self._microphone.close()
         self._conversation.drop_question()
         self._runner.close()
@@ -312,6 +320,14 @@ class Engine:
                 request.answer.set_result(self._may_speak())
             case LearningRequest():
                 self._profile.handle(request, self._runner.catalogue.lexicon)
+            case DownloadRequest():
+                self._download.handle(request)
+            case NamesNearby():
+                self._listening.use_nearby_names(request.names)
+            case UseLexicon():
+                self._runner.use_catalogue(
+                    replace(self._runner.catalogue, lexicon=request.lexicon, changed_files=())
+                )
             case FilesReloaded():
                 self._runner.use_catalogue(request.catalogue)
                 if request.settings:

@@ -13,7 +13,7 @@ from assistant.desktop import ocr
 from assistant.desktop.detect import detect_desktop
 from assistant.language.grammar.grammar import Grammar
 from assistant.pretrained.cache import install_offer, voice_runtime_error
-from assistant.pretrained.choice import choose_voice, choose_whisper
+from assistant.pretrained.choice import choose_voice, choose_whisper, explain_choice
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition.recognizer import Recognizer
 from assistant.runtime.offline import all_grammars
@@ -80,10 +80,11 @@ def model() -> str:
 
 def whisper() -> str:
     """Harken works without it, so its absence is an offer and no fault."""
-    if not (choice := choose_whisper(load_settings()[0].whisper)):
+    if not (choice := choose_whisper(setting := load_settings()[0].whisper)):
         return install_offer() or "not in use"
     with WhisperWorker(choice) as worker:
-        return f"{choice.name}, on the {'GPU' if worker.warm_up().result() == 'cuda' else 'CPU'}"
+        device = "GPU" if worker.warm_up().result() == "cuda" else "CPU"
+    return f"{choice.name}, on the {device}; {explain_choice(setting, choice)}"
 
 
 def windows() -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.lexicon.lexicon import Lexicon
+from assistant.pretrained.choice import choose_drafter, choose_whisper
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.listener import Listener, Onset, Partial
 from assistant.recognition.recognizer import Recognizer
@@ -17,6 +18,7 @@ from assistant.runtime.options import Options
 from assistant.speaker.profiles.settings import Settings
 from assistant.speech.backends.selection import select
 from assistant.support.clock import Clock
+from assistant.support.errors import HarkenError
 from assistant.support.messages.events import InputLevel
 from assistant.support.messages.requests import Inbox, Request
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
@@ -37,6 +39,9 @@ class Listening:
         self._settings, self._models = Settings(), models
         self._judging = LoadedJudges(transcriber_error="No transcriber has been looked for yet.")
         self._judges_chosen_by: object = None  # the settings that they were loaded under
+        self._whispers_in_use: object = None
+        self._nearby_names: tuple[str, ...] = ()
+        self.download_advice = ""  # It follows an error that installing a model would mend.
         self._fallback = select(options.backend, options.device, inbox.report)
         self._recognizer: Recognizer | None = None
         self._listener: Listener | None = None
@@ -68,6 +73,11 @@ class Listening:
     def has_speech_to_come(self) -> bool:
         """Whether an utterance has begun whose result has not been given out."""
         return self.hears_speech or self.backlog > 0
+
+    @property
+    def may_transcribe(self) -> bool:
+        """Until the recogniser is loaded, no transcriber has been ruled out."""
+        return not (self.loaded and self._judging.transcriber_error)
 
     @property
     def backlog(self) -> int:
@@ -131,11 +141,22 @@ class Listening:
 
     def transcriber_error(self) -> str:
         """Why speech cannot be written down, or nothing if it can."""
-        return self._judging.transcriber_error
+        error = self._judging.transcriber_error
+        return f"{error} {self.download_advice}".strip() if "models install" in error else error
+
+    def use_nearby_names(self, names: tuple[str, ...]) -> None:
+        self._nearby_names = names
+        if self._judging.judges:
+            self._judging.judges.nearby_names = names
 
     def reload(self) -> None:
-        """Take note of a transcriber that has been installed or removed meanwhile."""
-        if (found := self._find_judges()).transcriber_error == self.transcriber_error():
+        """Take note of a transcriber that has been installed or removed meanwhile.
+
+        One that works is not replaced while speech waits for it, since that would be lost.
+        """
+        found = self._find_judges()
+        is_same = self.has_speech_to_come or self._chosen_whispers() == self._whispers_in_use
+        if is_same and found.transcriber_error == self._judging.transcriber_error:
             found.close()
         else:
             self._use_judges(found)
@@ -215,6 +236,13 @@ class Listening:
     def _judge_settings(self) -> object:
         return self._settings.whisper, self._settings.transcriber
 
+    def _chosen_whispers(self) -> object:
+        try:
+            choice = None if self._options.light else choose_whisper(self._settings.whisper)
+            return choice and (choice, choose_drafter(choice))
+        except HarkenError:
+            return None
+
     def _find_judges(self) -> LoadedJudges:
         if self._options.light or not self._options.rescore:
             return LoadedJudges(transcriber_error=_LIGHT)
@@ -223,5 +251,7 @@ class Listening:
     def _use_judges(self, found: LoadedJudges) -> None:
         self._judging.close()
         self._judging, self._judges_chosen_by = found, self._judge_settings
+        self._whispers_in_use = self._chosen_whispers()
+        self.use_nearby_names(self._nearby_names)
         if self._recognizer:
             self._recognizer.judges = found.judges

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from assistant.desktop.controls import FieldText
 from assistant.desktop.focus import Focus
 from assistant.desktop.guard import Guard
 from assistant.desktop.held import HeldPhrase
@@ -17,7 +18,7 @@ from assistant.speaker.learning.requests import Adapt, UseVoice
 from assistant.speaker.profiles.profile import Profile
 from assistant.support.messages.events import Event
 from assistant.support.messages.requests import Play, Publish, Request
-from assistant.support.units import Floats
+from assistant.support.units import Floats, Seconds
 
 _COMPILING_SECONDS = 90.0
 
@@ -60,6 +61,26 @@ class CoreTurn(Turn):
     @property
     def guard(self) -> Guard:
         return self._execution.guard
+
+    def text_at(self, focus: Focus) -> FieldText:
+        """The text at the cursor, or what Harken typed there. It waits for nothing."""
+        return self._execution.editor(focus).buffer
+
+    def last_utterance(self, within: Seconds) -> int | None:
+        """The id of the last utterance that "undo that" would mean, if it is that recent."""
+        now = self._services.clock.timestamp
+        recent = (e.utterance_id for e in self._job.history[-1:] if now - e.timestamp <= within)
+        return next(recent, None)
+
+    def skips_in_dry_run(self, action: str) -> bool:
+        """Whether this is a dry run, in which the action is only noted."""
+        if is_dry_run := self._services.is_dry_run or not self._services.user_files:
+            self._services.note_dry_run(action)
+        return is_dry_run
+
+    @property
+    def has_user_files(self) -> bool:
+        return self._services.user_files
 
     def write_held(self, phrase: HeldPhrase, focus: Focus) -> None:
         write_phrase(self._execution, phrase, focus, was_held=True)

@@ -12,10 +12,12 @@ from assistant.desktop.documents import Run
 from assistant.desktop.editor import Editor
 from assistant.desktop.focus import Place
 from assistant.skill_api.execution import Execution
+from assistant.skill_api.name_offer import offer_to_remember
 from assistant.support.errors import DesktopError, HarkenError
 from assistant.support.waiting import wait_until
 from assistant.text.autocorrect import ending_at, occurrences
 from assistant.text.buffer import Span, TextBuffer
+from assistant.text.transcript import TextKind
 
 _ANCHOR_CHARACTERS = 20
 _STEP_SECONDS = 0.7  # A step of the application's undo that shows nothing by then changed nothing.
@@ -48,6 +50,8 @@ def edit(
         editor, span = whole, whole.buffer.selection
     guard.inputs.note_dictated(execution.target.window)
     editor.replace(*span, new)
+    if buffer.selected and execution.handler and execution.handler.text_is is TextKind.DICTATION:
+        offer_to_remember(execution, buffer.before, buffer.selected, new)
 
 
 def refuse_undo() -> None:

@@ -45,6 +45,7 @@ class Execution:
     nesting: int = 0
     covers: bool = True  # In a macro, this command stands for the commands that it runs.
     declined: bool = False  # Its last question was a confirmation, and the user said no.
+    sound_alikes: set[tuple[str, str]] = field(default_factory=set)  # words, with a choice shown
     guard: Guard = field(init=False)
     said: Command = field(init=False)  # The entry's command may be given other words or slots.
 

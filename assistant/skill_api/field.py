@@ -15,6 +15,7 @@ from assistant.skill_api.dictating import with_formatters
 from assistant.skill_api.edits import Rewind, edit, refuse_undo
 from assistant.skill_api.execution import Execution
 from assistant.skill_api.given_text import given_transcript, written
+from assistant.skill_api.name_offer import offer_to_remember
 from assistant.support.errors import HarkenError
 from assistant.text import formatting
 from assistant.text.autocorrect import last_written, same_place
@@ -112,7 +113,9 @@ class Field:
     def sound_alikes(self, span: Span) -> list[str]:
         """What the words there may have been, if they were misheard."""
         words = self.read()[span].strip()
-        return other_spellings(words, self._lexicon) if words else []
+        found = other_spellings(words, self._lexicon) if words else []
+        self._execution.sound_alikes.update((words, each) for each in found)
+        return found
 
     def select(self, span: Span) -> None:
         """A span with no length moves the cursor."""
@@ -134,8 +137,11 @@ class Field:
 
         Text that is `as_said` may hold spoken marks, and gets the capital of what it replaces.
         """
-        old = self._editor_for(span).buffer[span]
-        self._replace_all([(span, self._as_written(text, old) if as_said else text)])
+        buffer = self._editor_for(span).buffer
+        old = buffer[span]
+        self._replace_all([(span, new := self._as_written(text, old) if as_said else text)])
+        if as_said or self._is_chosen_spelling(old, text):
+            offer_to_remember(self._execution, buffer.text[: span[0]], old, new)
 
     def change_case(self, span: Span, change: Callable[[str], str]) -> None:
         """Put the text through a function such as `str.upper`, and keep its formatting."""
@@ -182,6 +188,10 @@ class Field:
         editor.remember(has_automatic_stop=editor.has_automatic_stop)
         self._note_fresh()
         return True
+
+    def _is_chosen_spelling(self, old: str, new: str) -> bool:
+        """Whether it is one of the `sound_alikes` that this command has asked for."""
+        return (old.strip(), new) in self._execution.sound_alikes
 
     def _replace_all(self, changes: Sequence[tuple[Span, str]]) -> None:
         """The spans are in the text's order."""

@@ -41,6 +41,12 @@ class Limit(StrEnum):
     DIGITS = "numbers"
 
 
+@dataclass(frozen=True)
+class NewName:
+    written: str
+    sounds_like: str = ""  # other words, where its own spelling would mislead
+
+
 class Ongoing:
     """Any thread may use it. Only the engine changes `mode` and `reading`."""
 
@@ -51,6 +57,10 @@ class Ongoing:
         self.limit: Limit | None = None
         self.is_microphone_off = False  # It was put to sleep with those words.
         self.has_just_stopped, self._ran_at = False, -math.inf
+        self.can_download = self.is_downloading = False  # These are about the dictation model.
+        self.name_on_offer: tuple[int, NewName] | None = None  # with its utterance's id
+        self.wants_names = True  # It is false if nothing could write free text down.
+        self.has_selection = False
 
     def tick(self, now: Seconds) -> None:
         if self.reading is Reading.ON or self.is_moving:
@@ -72,14 +82,19 @@ class Ongoing:
 
 
 class ModalSkill(CoreSkill):
-    """It is heard, also while dictating, just as long as its condition holds.
+    """It is heard, by default also while dictating, just as long as its condition holds.
 
     The commands of one that `steers` need no name, and leave what is going on running.
     """
 
     def __init__(
-        self, name: str, condition: Callable[[Ongoing], object], *, steers: bool = False
+        self,
+        name: str,
+        condition: Callable[[Ongoing], object],
+        *,
+        steers: bool = False,
+        modes: Sequence[str] = (COMMAND_MODE, DICTATION_MODE),
     ) -> None:
-        super().__init__(grammar=f"{name}.lark", modes=(COMMAND_MODE, DICTATION_MODE))
+        super().__init__(grammar=f"{name}.lark", modes=modes)
         self.name, self.active = name, False
         self.condition, self.steers = condition, steers

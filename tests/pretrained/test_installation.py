@@ -13,6 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+from helpers import Chat
 from miniature_whisper import repository_files
 from typer.testing import CliRunner
 
@@ -23,6 +24,7 @@ from assistant.pretrained.choice import choose_whisper
 from assistant.pretrained.installation import install_model, remove_model
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.support.errors import HarkenError
+from assistant.support.messages.events import Working
 from assistant.ui.cli.models import app
 
 BASE, WEIGHTS, CUT_BYTES = require_model("base"), "model.safetensors", 1_000_000
@@ -132,7 +134,8 @@ def test_a_wrong_name_changes_nothing(hub):
     assert hub.requests == []
 
 
-def test_auto_takes_the_best_whole_model(hub):
+def test_auto_takes_the_best_whole_model(hub, monkeypatch):
+    monkeypatch.setenv("HARKEN_SPEED", "10")
     models("install", "small", "tiny")
     assert choose_whisper("auto").name == "whisper-small"
     assert choose_whisper("Tiny").name == "whisper-tiny"
@@ -300,3 +303,49 @@ def test_without_ctranslate2_nothing_is_offered_or_downloaded(hub, monkeypatch):
     with pytest.raises(HarkenError, match="needs the ctranslate2 package"):
         install_model(BASE)
     assert hub.requests == []
+
+
+def test_the_spoken_download_asks_first_and_its_model_is_used_at_once(hub):
+    chat = Chat(dry_run=False)
+    assert "'harken models install'. Or say 'download the dictation" in chat.say("start dictating")
+    assert "293 megabytes" in chat.say("stop dictating", "download the dictation model")
+    chat.say("no")
+    assert hub.requests == []
+    chat.say("download the dictation model", "yes")
+    chat.engine.finish()
+    assert chat.replies[-1] == "Dictation is ready: whisper-base is installed."
+    assert chat.engine._listening.transcriber_error() == ""
+    progress = [event.text for event in chat.of(Working)]
+    assert (progress[0], progress[-1]) == ("Downloading whisper-base: 0% of 293 MB", "")
+    chat.engine.close()
+
+
+@pytest.mark.slow
+def test_a_fast_computer_gets_small_after_base_and_changes_over(hub, monkeypatch):
+    monkeypatch.setenv("HARKEN_SPEED", "10")
+    chat = Chat(dry_run=False)
+    chat.say("download the dictation model", "yes")
+    chat.engine.finish()
+    assert chat.replies[-2].endswith("base is installed. I am still downloading whisper-small.")
+    in_use = chat.engine._listening._whispers_in_use
+    assert [choice.name for choice in in_use] == ["whisper-small", "whisper-base"]
+    chat.engine.close()
+
+
+def test_a_spoken_download_can_be_stopped_and_says_why_it_failed(hub):
+    hub.fault, chat = "stall", Chat(dry_run=False)
+    assert chat.say("download the dictation model", "yes", "stop the download").startswith("Stop")
+    chat.engine.finish()
+    assert chat.replies[-1].startswith("Stopped.")
+    hub.fault = "sign-in page"
+    chat.say("download the dictation model", "yes")
+    chat.engine.finish()
+    assert chat.replies[-1].startswith("The download failed. The answer about config.json")
+    assert choose_whisper() is None
+
+
+@pytest.mark.parametrize("options", [{"dry_run": True}, {"demo": True}, {"light": True}])
+def test_no_download_in_a_dry_run_the_demo_or_with_light(hub, options):
+    chat = Chat(**{"dry_run": False, **options})
+    chat.say("download the dictation model")
+    assert not chat.result.accepted

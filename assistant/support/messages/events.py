@@ -59,6 +59,14 @@ class Notice(Event):
 
 
 @dataclass(frozen=True)
+class DownloadOffered(Notice):
+    """The dictation model is missing, and a spoken command would fetch it."""
+
+    phrase: str = ""  # It begins with the assistant's name.
+    megabytes: int = 0
+
+
+@dataclass(frozen=True)
 class Status(Event):
     """It is sent whenever any part of it changes."""
 
@@ -91,6 +99,11 @@ class Working(Event):
     """The progress of long work in the background. The text is empty when it has ended."""
 
     text: str
+
+    @property
+    def is_milestone(self) -> bool:
+        """Whether it is a new stage or a tenth of the work, which is enough for a log."""
+        return bool(self.text) and ("0%" in self.text or "%" not in self.text)
 
 
 @dataclass(frozen=True)

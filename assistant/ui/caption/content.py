@@ -1,10 +1,12 @@
 """Decides what the caption says, from the engine's events."""
 
+import time
 from dataclasses import dataclass, replace
 
 from assistant.desktop.held import ADVICE
 from assistant.skill_api.messages import Finished, Heard
 from assistant.support.messages.events import (
+    DownloadOffered,
     Event,
     Holding,
     Mode,
@@ -12,6 +14,7 @@ from assistant.support.messages.events import (
     Replied,
     ShowYourself,
     Status,
+    Working,
 )
 from assistant.support.outcome import Outcome
 from assistant.support.textfiles import printable
@@ -31,6 +34,7 @@ class Caption:
     seconds: Seconds  # How long the lines stay. With 0 they stay until the next caption.
     keeps_mode: bool = False  # The mode stays when the lines have gone.
     is_dictated: bool = False
+    is_progress: bool = False  # Only the progress of work is new, which is worth no notification.
 
 
 class CaptionWriter:
@@ -41,6 +45,7 @@ class CaptionWriter:
         self._is_dictated = False
         self._holding = Holding("")
         self._is_take = False  # The last utterance was a recording, which has no words to show.
+        self._shown_until = 0.0
 
     def follow(self, event: Event) -> Caption | None:
         """The new caption, or None if the event changes nothing. Overheard talk never does."""
@@ -63,6 +68,10 @@ class CaptionWriter:
                 self._lines, self._is_dictated = [("reply", event.text)], False
             case Replied():
                 self._lines.append(("reply", event.text))
+            case DownloadOffered():
+                self._lines, self._is_dictated = [("reply", event.text)], False
+            case Working() if event.is_milestone:
+                return self._with_progress(event.text)
             case Notice() if event.problem and not self._holding.is_locked:
                 self._lines, self._is_dictated = [("refused", event.text)], False
             case Status():
@@ -80,7 +89,16 @@ class CaptionWriter:
                 self._lines, self._is_dictated = [*self._dialog], False
             case _:
                 return None
-        return self._caption()
+        caption = self._caption()
+        self._shown_until = time.monotonic() + caption.seconds if caption.seconds else float("inf")
+        return caption
+
+    def _with_progress(self, text: str) -> Caption:
+        """Lines that are still being read stay, and those that have gone do not come back."""
+        if time.monotonic() > self._shown_until:
+            self._lines = []
+        caption = self._caption()
+        return replace(caption, lines=(*caption.lines, ("reply", text)), is_progress=True)
 
     def _finish(self, event: Finished) -> None:
         """Only now is it known what was typed, and whether it happened."""

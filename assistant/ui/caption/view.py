@@ -50,6 +50,8 @@ class CaptionView:
             if self._place == _OFF:
                 self.close()
         elif (caption := self._writer.follow(event)) and self._place != _OFF:
+            if caption.is_progress and not self._can_draw:
+                return
             self._queue.put((caption, self._place))
 
     def close(self) -> None:

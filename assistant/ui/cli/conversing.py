@@ -21,7 +21,7 @@ def converse(profile: str, command: Command, other_view: View | None = None) -> 
         match event:
             case Notice() | Replied():
                 log(event.text)
-            case Working() if "0%" in event.text:  # Each tenth of the work is enough for a log.
+            case Working() if event.is_milestone:
                 log(event.text)
         if other_view:
             other_view(event)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Typer
 
+from assistant.support.errors import HarkenError
 from assistant.ui.cli.printing import log, show
 
 if TYPE_CHECKING:
@@ -69,15 +70,17 @@ def _progress_lines(name: str) -> Iterator[Callable[[str, int, int], None]]:
 def install(
     names: Annotated[
         list[str] | None,
-        Argument(help="Without any, the recommended models.", metavar="[NAME...]"),
+        Argument(help="Without any, those that suit this computer.", metavar="[NAME...]"),
     ] = None,
 ) -> None:
     """Download models from Hugging Face. A download that was stopped is resumed."""
-    from assistant.pretrained.catalogue import recommended_models
+    from assistant.pretrained import cache
+    from assistant.pretrained.capacity import suitable_models
+    from assistant.pretrained.catalogue import require_model
     from assistant.pretrained.installation import install_model
 
     progress = _progress_bar if sys.stderr.isatty() else _progress_lines
-    for model in _named(names) if names else recommended_models():
+    for model in (models := _named(names) if names else suitable_models()):
         try:
             with progress(model.name) as report:
                 is_new = install_model(model, report)
@@ -85,6 +88,23 @@ def install(
             log(f"Stopped. 'harken models install {model.name}' goes on from here.")
             raise
         show(f"Installed {model.name}." if is_new else f"{model.name} is installed already.")
+    has_base = cache.install_state(require_model("base")) is cache.InstallState.INSTALLED
+    if require_model("small") in models and not has_base:
+        log("With whisper-base too, live words come quicker: 'harken models install base'.")
+
+
+def _explain_choice() -> str:
+    from assistant.pretrained.choice import choose_whisper, explain_choice
+    from assistant.speaker.profiles.settings import load_settings
+
+    setting = load_settings()[0].whisper
+    try:
+        if choice := choose_whisper(setting):
+            return f"Harken uses {choice.name}, since {explain_choice(setting, choice)}."
+    except HarkenError as error:
+        return str(error)
+    is_off = setting.strip().lower() == "off"
+    return f"Harken uses no Whisper model, since {'whisper is off' if is_off else 'it has none'}."
 
 
 @app.command("list")
@@ -100,6 +120,7 @@ def list_() -> None:
         sizes = f"{model.download_mb:5} MB  {model.installed_mb:4} MB"
         summary = model.summary + " (recommended)" * model.recommended
         show(f"{model.name:{width}}  {state:17}  {sizes}  {summary}")
+    log(_explain_choice())
     log(f"Models are kept in {cache.models_folder()}.")
     for model, state in states.items():
         if state is cache.InstallState.DAMAGED:

@@ -35,12 +35,12 @@ if TYPE_CHECKING:
 
 def printer(as_json: bool, file: str | None = None) -> Callable[["Event"], None]:
     from assistant.skill_api.messages import Finished
-    from assistant.support.messages.events import MicrophoneState, Notice, Replied
+    from assistant.support.messages.events import MicrophoneState, Notice, Replied, Working
 
     def on_event(event: "Event") -> None:
         if isinstance(event, Finished):
             print_result(replace(event.result, file=file), as_json, event.replies, event.outcome)
-        elif isinstance(event, Notice):
+        elif isinstance(event, Notice) or (isinstance(event, Working) and event.is_milestone):
             log(event.text)
         elif isinstance(event, Replied) and (as_json or event.unprompted):
             log(f"Harken: {event.text}")

@@ -25,6 +25,7 @@ from assistant.support.jit import on_compile
 from assistant.support.messages import requests
 from assistant.support.messages.events import (
     Countdowns,
+    DownloadOffered,
     Event,
     Holding,
     InputLevel,
@@ -82,6 +83,7 @@ class HarkenApp(App[None]):
         self._inbox = Inbox()
         self.failure: HarkenError | None = None
         self._settings: Settings | None = None
+        self._offer: DownloadOffered | None = None
         self._last_status: Status | None = None
         self._last_heard: Result | None = None
         self._heard_before: Result | None = None
@@ -171,6 +173,9 @@ class HarkenApp(App[None]):
                     # The utterance that asks for them is not the one to explain.
                     self._last_heard, self._is_last_running = self._heard_before, False
                 self._open_dialog(event.dialog)
+            case DownloadOffered():
+                self._offer = event
+                self._transcript.add(event)
             case Working():
                 self._partial.update(event.text)
             case Heard() if not event.addressed:
@@ -281,7 +286,7 @@ class HarkenApp(App[None]):
 
     def action_first_run(self) -> None:
         self.push_screen(
-            FirstRun(self._settings or Settings()), lambda _: self._change(set_up=True)
+            FirstRun(self._settings or Settings(), self._offer), lambda _: self._change(set_up=True)
         )
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:

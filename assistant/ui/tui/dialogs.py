@@ -17,10 +17,10 @@ from assistant.recognition.results import Result
 from assistant.skill_api.messages import Heard
 from assistant.speaker.profiles.settings import CAPTION_PLACES, Settings
 from assistant.support.errors import AudioError, HarkenError
-from assistant.support.messages.events import AcceleratorLoad, Event, InputLevel
+from assistant.support.messages.events import AcceleratorLoad, DownloadOffered, Event, InputLevel
 from assistant.support.messages.requests import ChangeSettings, ReportAccelerator, Request
 from assistant.support.textfiles import printable
-from assistant.ui.tui.messages import ToEngine
+from assistant.ui.tui.messages import Submitted, ToEngine
 from assistant.ui.tui.meters import LevelMeter
 
 _NUMBERS = {
@@ -148,9 +148,9 @@ class SettingsDialog(Dialog):
 class FirstRun(Dialog):
     """It closes by itself once a command is heard, so that it needs no hands."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, offer: DownloadOffered | None = None) -> None:
         super().__init__()
-        self._settings = settings
+        self._settings, self._offer = settings, offer
         self._loudest_db = -200.0
 
     def compose(self) -> ComposeResult:
@@ -160,8 +160,24 @@ class FirstRun(Dialog):
             yield row("2. Say anything", LevelMeter(), Static(" waiting for sound", id="level"))
             phrase = f'Say "{self._settings.name}, what time is it"'
             yield row("3. Try a command", Static(phrase, markup=False))
+            yield row("4. To dictate", Static(id="offer", markup=False)).add_class("offer")
             yield Static("", id="outcome", markup=False)
-            yield buttons(close="Skip")
+            yield buttons(close="Skip", download="Download")
+
+    def on_mount(self) -> None:
+        self._show_offer()
+
+    def _show_offer(self) -> None:
+        for widget in self.query(".offer, #download"):
+            widget.display = self._offer is not None
+        if offer := self._offer:
+            text = f'Say "{offer.phrase}". It is {offer.megabytes} MB, once.'
+            self.query_one("#offer", Static).update(text)
+
+    def on_button_pressed(self, event: Button.Pressed) -> None:
+        if event.button.id == "download" and self._offer:
+            self.app.post_message(Submitted(self._offer.phrase))
+            self.dismiss()
 
     def on_select_changed(self, event: Select.Changed) -> None:
         if event.value != self._settings.microphone:
@@ -177,6 +193,9 @@ class FirstRun(Dialog):
                 verdict = "✓ good" if event.peak_db > GOOD_PEAK_DB else "quiet so far"
                 verdict = "! too loud: turn it down" if event.peak_db > CLIPPING_DB else verdict
                 self.query_one("#level", Static).update(f" {verdict}")
+        elif isinstance(event, DownloadOffered):
+            self._offer = event
+            self._show_offer()
         elif isinstance(event, Heard):
             outcome = self.query_one("#outcome", Static)
             if event.result.accepted:

@@ -3,6 +3,7 @@ import pytest
 from helpers import Chat
 
 from assistant.skill_api.messages import Heard
+from assistant.support.messages.events import DownloadOffered, Working
 from assistant.ui.caption.content import CaptionWriter
 from assistant.ui.caption.sounds import PITCHES_HZ, SoundCues, tone
 
@@ -57,3 +58,12 @@ def test_the_settings_stay_on_it_once_their_command_is_done(chat):
         "✓ speak faster",
         "200 words a minute.",
     ]
+
+
+def test_progress_is_shown_by_tenths_and_brings_no_old_line_back():
+    writer = CaptionWriter()
+    assert writer.follow(DownloadOffered("Say it.", False)).lines == (("reply", "Say it."),)
+    writer._shown_until = -1.0
+    assert writer.follow(Working("Downloading: 31%")) is None
+    caption = writer.follow(Working("Downloading: 40%"))
+    assert (caption.lines, caption.is_progress) == ((("reply", "Downloading: 40%"),), True)

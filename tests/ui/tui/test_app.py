@@ -179,11 +179,20 @@ async def test_settings_are_checked_and_saved(home):
 async def test_the_first_run_needs_no_hands(home):
     async with opened(home, "", dry_run=False) as pilot:
         await see(pilot, "Welcome")
+        await see(pilot, "4. To dictate")
         assert await matches(pilot, "first-run")
         hear("computer, what time is it")
         await see(pilot, "✓ good")
         await see(pilot, "Welcome", present=False)
     assert load_settings()[0].set_up
+
+
+@pytest.mark.slow
+async def test_the_first_runs_button_asks_before_it_downloads(home):
+    async with opened(home, "", dry_run=False) as pilot:
+        await see(pilot, "4. To dictate")
+        await pilot.click("#download")
+        await see(pilot, "Download whisper-base from Hugging Face?")
 
 
 @pytest.mark.slow
