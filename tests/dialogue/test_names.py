@@ -123,3 +123,16 @@ def test_the_hints_follow_the_text_and_end_where_there_is_none(writer, monkeypat
     assert hints() == ("Zoë O'Neill", "Leeds")
     chat.place = place
     assert (hints(), reads) == ((), [])
+
+
+@pytest.mark.slow
+def test_remember_that_is_heard(writer):
+    chat = writer()
+    chat.say("command mode", "replace Catherine with Kathryn")
+    assert chat.hear("remember that") == ["remember_name"]
+    assert chat.engine._listening.recognizer.compiler.lexicon.added_words == ["kathryn"]
+
+
+def test_a_choice_after_correct_makes_the_offer(writer, monkeypatch):
+    monkeypatch.setattr("assistant.skill_api.field.other_spellings", lambda *_: ["Kathryn"])
+    assert writer().say("correct Catherine", "one") == OFFER

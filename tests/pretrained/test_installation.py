@@ -24,6 +24,7 @@ from assistant.pretrained.choice import choose_whisper
 from assistant.pretrained.installation import install_model, remove_model
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.support.errors import HarkenError
+from assistant.support.launch import module_command
 from assistant.support.messages.events import Working
 from assistant.ui.cli.models import app
 
@@ -349,3 +350,20 @@ def test_no_download_in_a_dry_run_the_demo_or_with_light(hub, options):
     chat = Chat(**{"dry_run": False, **options})
     chat.say("download the dictation model")
     assert not chat.result.accepted
+
+
+def test_the_download_ends_when_no_one_reads_its_progress(hub):
+    hub.fault = "stall"
+    command = module_command("assistant.pretrained.install_child", "base")
+    with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as child:
+        child.stdout.readline()
+        child.stdout.close()
+        assert child.wait(60) != 0
+    assert choose_whisper() is None
+
+
+@pytest.mark.slow
+def test_the_download_is_asked_for_by_voice(hub):
+    chat = Chat(dry_run=False)
+    assert chat.hear("computer, download the dictation model") == ["download_model"]
+    assert (chat.hear("no"), hub.requests) == (["no"], [])
