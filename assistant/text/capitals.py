@@ -56,8 +56,7 @@ def _ends_sentence(word: str) -> bool:
         return True
     word = word.rstrip(_CLOSING)
     stem = word[:-1].lstrip(_OPENING)
-    is_initial = len(stem) == 1 and stem.isupper() and stem != "I"
-    is_short = is_initial or stem.lower() in _ABBREVIATIONS or ends_in_abbreviation(stem)
+    is_short = stem.lower() in _ABBREVIATIONS or ends_in_abbreviation(stem)
     return word.endswith(".") and bool(stem) and not stem.endswith(".") and not is_short
 
 

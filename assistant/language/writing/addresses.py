@@ -19,14 +19,17 @@ FUNCTION_WORDS = set(
 # "At" after one of these is the preposition: "look at example.com".
 _BEFORE_AT = FUNCTION_WORDS | set(
     """
-    look looks work works shop shops buy order book apply register start stay live aim point glance
-    see meet find found read learn more online out up in now today back over available free cheaper
-    job jobs account page site website details information people someone everyone one things
+    look looks work works shop shops buy order book apply arrive register start stay live aim point
+    glance see meet find found read learn more online out up in now today back over available free
+    cheaper job jobs account page site website details information people someone everyone one
+    things
     """.split()
 )
 _PARTICIPLE = re.compile(r"\w{4,}(?:ing|ed)")
 _BEFORE_MAILBOX = re.compile(r"\b(?:e-?mail|mail|contact|cc|bcc|address|at)[:,]? $", re.IGNORECASE)
-_MAY_PRECEDE_MAILBOX = re.compile(r"\b(?:to|from|is|it's|on|or|and|use)[:,]? $", re.IGNORECASE)
+_MAY_PRECEDE_MAILBOX = re.compile(
+    r"(?:\b(?:to|from|is|it's|(?:me|us) on)[:,]?|(?:@| at ).{3,40} (?:or|and)) $", re.IGNORECASE
+)
 _ABOUT_MAIL = re.compile(
     r"@|\b(?:e-?mail\w*|mail\w*|address|writ\w+|wrote|sen[dt]\w*|forward\w*|repl\w+|message|reach"
     r"|gmail|hotmail|outlook|yahoo|icloud|proton\w*)\b",
@@ -109,7 +112,9 @@ def _mail(found: re.Match[str], said: Transcript, earlier: str) -> str:
     is_alone = len(found[0]) == len(found.string)
     is_compound = bool(re.search(r"[a-z][._]\w|[a-z]\d", box))
     is_mailbox = _may_be_mailbox(found["box"].split()[0]) and (
-        is_announced or is_alone or (is_compound and not re.search(rf"\.({DOMAIN_ENDINGS})$", box))
+        is_announced
+        or is_alone
+        or (is_compound and not re.search(rf"\.({DOMAIN_ENDINGS}|js|py)$", box))
     )
     spelled = f"{box}@{_joined(found['host'], said)}"
     is_meant = is_mailbox or found["at"].strip(", ").lower() != "at"

@@ -52,7 +52,7 @@ _NEED_OPERAND = {"times", "mod", "percent", "modulus", "equal"}  # Elsewhere the
 _KEYWORDS = set(
     """
     if elif else for foreach while do switch case catch return yield await throw in of and or not
-    with const let var import from export where select values
+    with const let var import include from export where select values
     """.split()
 )
 _CONDITION = re.compile(r"[\s}]*(?:else )?(?:if|elif|while|until|assert|return)\b *(\(?)")
@@ -66,6 +66,7 @@ _END_QUOTE = re.compile(
 )
 _END_COMMENT = re.compile(r"\b(?:star slash|end comment)\b", re.IGNORECASE)
 _START_TAG = re.compile(r"(?=\bopen angle\b)", re.IGNORECASE)
+_WRITTEN_CODE = re.compile(r"[=;(){}\[\]\n]")  # Typed text that holds one of these is exact.
 _DOCSTRING_QUOTES = ('"""', "'''")
 _LONGEST_WORDS, _CONTEXT_CHARACTERS, _MOST_WORDS = 6, 20_000, 300
 
@@ -73,6 +74,8 @@ _LONGEST_WORDS, _CONTEXT_CHARACTERS, _MOST_WORDS = 6, 20_000, 300
 def for_code(said: Transcript, around: Surroundings, is_word: Callable[[str], bool]) -> Insertion:
     """In a comment or a string, the words are prose."""
     before = around.before[-_CONTEXT_CHARACTERS:]
+    if not said.is_spoken and _WRITTEN_CODE.search(said.text) and not _NEW_LINE.search(said.text):
+        return fit(said, around, is_word, literally=False)
     position = position_after(before, around.language)
     if position.region is not Region.CODE and not _end_of_prose(said.text, position.closer):
         words, closer = before[position.start :], position.closer
@@ -167,6 +170,9 @@ class _Writer:
 
     def _code(self, rest: str) -> str:
         """Write one sign, number or name. Gives the words after it."""
+        if self._said.is_spoken and (quoted := re.match(r'["\u201c]([^"\u201d]*)["\u201d]?', rest)):
+            self._add('"' + quoted[1].rstrip(",") + '"')
+            return rest[quoted.end() :].lstrip(",.")
         chunks = rest.split(" ")
         if self._said.is_spoken and re.fullmatch(r"(?i)[a-z]{2,}-[a-z-]{2,}\W*", chunks[0]):
             chunks[:1] = chunks[0].split("-")  # The hyphen is the transcriber's: "twenty-one".
@@ -240,8 +246,7 @@ class _Writer:
             return word.replace(",", "")
         if word.isalnum() and word.lower() not in _KEYWORDS and (own := self._known.own(word)):
             return own
-        is_quoted = word[0] in "\"'\u201c"
-        return word.lower() if word[1:] == word[1:].lower() and not is_quoted else word
+        return word.lower() if word[1:] == word[1:].lower() else word
 
     def _value(self, word: str) -> None:
         if self._said.is_spoken:

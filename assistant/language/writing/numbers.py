@@ -127,7 +127,7 @@ def _run(found: re.Match[str], before: str) -> str:
         return said
     if _LIST_GOES_ON.match(found.string, found.end()) and "," in said:
         return said
-    if not cue and not _is_one_number(digits, is_separated=bool(re.search("[,-]", said))):
+    if not cue and not _is_one_number(digits, said, is_alone=said == found.string):
         return said
     if words[0] == "plus":
         return ("+" if len(digits) > _LEAST_TELEPHONE_DIGITS else said[: len("plus ")]) + digits
@@ -136,10 +136,10 @@ def _run(found: re.Match[str], before: str) -> str:
     return digits
 
 
-def _is_one_number(digits: str, is_separated: bool) -> bool:
+def _is_one_number(digits: str, said: str, *, is_alone: bool) -> bool:
     """Counting, a list of pages such as "3, 5, 7" and a formation such as "4-4-2" are several."""
     steps = {int(second) - int(first) for first, second in pairwise(digits)}
     if steps in ({1}, {-1}):
         return False
-    is_long = len(digits) >= _LEAST_SEPARATED_DIGITS and min(steps) <= 0
-    return not is_separated or steps == {0} or is_long
+    is_long = len(digits) >= _LEAST_SEPARATED_DIGITS and (is_alone or "," not in said)
+    return not re.search("[,-]", said) or steps == {0} or is_long

@@ -15,9 +15,9 @@ def for_place(said: Transcript, around: Surroundings, *, literally: bool = False
         return fit(said, around, _is_word, literally=True)
     if around.form is Form.CODE:
         return for_code(said, around, _is_word)
-    is_shell = around.form is Form.TERMINAL
-    said = for_terminal(said, around, _is_word) if is_shell else for_field(said, around)
-    return fit(said, around, _is_word, literally=False)
+    if around.form is Form.TERMINAL:
+        return for_terminal(said, around, _is_word)
+    return fit(for_field(said, around), around, _is_word, literally=False)
 
 
 def _is_word(word: str) -> bool:

@@ -8,7 +8,8 @@ from enum import Flag, auto
 from assistant.language.digits import digit_string
 from assistant.language.writing.addresses import FUNCTION_WORDS, with_addresses, with_usr
 from assistant.language.writing.fields import as_quoted, for_prose
-from assistant.text.joining import Surroundings
+from assistant.text.formatting import is_space
+from assistant.text.joining import Insertion, Surroundings, fit
 from assistant.text.transcript import Transcript
 
 _PROGRAMS = set(
@@ -29,6 +30,7 @@ _LONG_OPTIONS_WITH_ONE_DASH = {"find", "java", "gcc", "go"}
 _GIT_VERBS = {"commit", "checkout", "rebase", "diff", "stash", "clone", "init"}
 _GIT_WORDS = set("push pull add status log branch merge fetch switch reset restore show".split())
 _BEFORE_MESSAGE = {"-m", "-am", "--message", "echo"}
+_TAKE_TWO_PATHS = {"cp", "mv", "ln", "scp", "rsync"}
 _ARTICLES = {"a", "an", "the", "this", "that", "my", "your", "our"}
 
 
@@ -61,21 +63,25 @@ _QUOTE = re.compile(
 _OPTION = re.compile(
     r"(?<!\S)(?:dash,? dash|double dash|dash [b-hj-z]\b|dash [ai]$|--?[a-z])", re.IGNORECASE
 )
+_WRITTEN_COMMAND = re.compile(r"(?<!\S)--?\w|[|\"']")  # Typed text that holds one is exact.
 _OPENS_WITH_SIGN = re.compile(r"(?:dot|tild[ea]|slash|pipe)\b|[|~/]|\.\.?/", re.IGNORECASE)
+_MOST_PLAIN_WORDS = 5  # of a command with no option or path
 _LONGEST_SHORT_OPTIONS = 4  # letters, as in "-xzvf"
 
 
 def for_terminal(
     said: Transcript, around: Surroundings, is_word: Callable[[str], bool]
-) -> Transcript:
+) -> Insertion:
     """The words between quotes, and a phrase that is no command, are written as prose is."""
     line = around.before.rpartition("\n")[2]
+    if is_space(said.text) or (not said.is_spoken and _WRITTEN_COMMAND.search(said.text)):
+        return fit(said, around, is_word, literally=False)
     text = said.text if line.strip() else _with_program(said.text, said.is_spoken)
     is_quoted = line.count('"') % 2 == 1
     if not _is_command(line, text) or (is_quoted and not _QUOTE.search(text)):
-        return for_prose(said, line)
-    result = ""
-    for number, part in enumerate(_QUOTE.split(text) if said.is_spoken else _typed_parts(text)):
+        return fit(for_prose(said, line), around, is_word, literally=False)
+    result, joins_line = "", False
+    for number, part in enumerate(_QUOTE.split(text)):
         if number:
             is_quoted = not is_quoted
             result += " " * (is_quoted and result[-1:] not in " =") + '"'
@@ -84,15 +90,13 @@ def for_terminal(
             piece = replace(piece, text=piece.text.rstrip(".," if said.is_spoken else ""))
             result += as_quoted(piece, around, is_word, opens_phrase=not number)
         elif piece.text:
-            result += " " * bool(result) + _Command(piece, line + result, around, is_word).written()
-    if not said.is_spoken and result.split() == said.text.split():
-        return said
-    return replace(said, text=result, is_spoken=False, ending="", boundary=None)
-
-
-def _typed_parts(text: str) -> list[str]:
-    """Typed quotation marks are exact, with the spaces around them."""
-    return [text] if '"' in text else _QUOTE.split(text)
+            command = _Command(piece, f"{line} {result}", around, is_word)
+            result += " " * bool(result) + command.written()
+            joins_line |= command.joins_line and not number and result[0] != " "
+    if said.is_spoken or result.split() != said.text.split():
+        said = replace(said, text=result, is_spoken=False, ending="", boundary=None)
+    insertion = fit(said, around, is_word, literally=False)
+    return replace(insertion, lead="") if joins_line else insertion
 
 
 def _with_program(text: str, is_spoken: bool) -> str:
@@ -122,6 +126,10 @@ def _is_command(line: str, text: str) -> bool:
         return True
     may_be = words[0] in (*_WORD_PROGRAMS, *_DASHES) or _OPENS_WITH_SIGN.match(unquoted)
     is_sentence = any(word in FUNCTION_WORDS and len(word) > 1 for word in words)
+    has_sign = any(
+        word in (*_DASHES, "dot", "slash") or re.search(r"\w[./]\w", word) for word in words
+    )
+    is_sentence |= not has_sign and ("," in unquoted or len(words) > _MOST_PLAIN_WORDS)
     return bool(may_be) and (words[0] == "echo" or not is_sentence)
 
 
@@ -141,6 +149,7 @@ class _Command:
         self._keys = ["" if w in self._user_words else w.lower() for w in self._words]
         self._arguments = line.split()  # all that the line holds so far
         self._first, self._is_open = len(self._arguments), False
+        self.joins_line = False  # Its first sign goes on from the last word of the line.
         self._is_message = not _BEFORE_MESSAGE.isdisjoint(self._arguments) and '"' not in line
         self._is_message &= self._program in ("git", "echo")
 
@@ -166,6 +175,7 @@ class _Command:
         return word.rstrip(",.?!") or word if self._said.is_spoken and word[-2:] != ".." else word
 
     def _add(self, text: str, glue: _Glue = _Glue.NONE) -> None:
+        self.joins_line |= _Glue.LEFT in glue and len(self._arguments) == self._first
         if (self._is_open or _Glue.LEFT in glue) and len(self._arguments) > self._first:
             self._arguments[-1] += text
         else:
@@ -185,7 +195,7 @@ class _Command:
                 continue
             if name in _SIGNS and not (self._is_message and self._program == "git" and length == 1):
                 sign, glue = _SIGNS[name]
-                self._add(sign, _Glue.LEFT if sign == "*" and self._last[-1:] == "." else glue)
+                self._add(sign, self._glue_of_star(at) if sign == "*" else glue)
                 return length
             if name in _SLASHES:
                 self._slash(self._key(at + length))
@@ -207,8 +217,15 @@ class _Command:
         is_program = last in _PROGRAMS | _WORD_PROGRAMS and last == self._program
         return is_verb or is_program or last[:1] in "-|&<>" or last == "install"
 
+    def _glue_of_star(self, at: int) -> _Glue:
+        """In doubt it is joined, since "rm old *" would remove far more than "rm old*"."""
+        is_pattern = self._key(at + 1) == "dot" and self._program != "rm"
+        return _Glue.NONE if self._awaits_argument or is_pattern else _Glue.LEFT
+
     def _slash(self, following: str) -> None:
+        """In doubt it is joined, since "rm -r old /home" names more than "rm -r old/home"."""
         is_root = following in _ROOT_FOLDERS and not re.search(r"/|^[~.]+$", self._last)
+        is_root &= self._program in _TAKE_TWO_PATHS
         self._add("/", _Glue.RIGHT if self._awaits_argument or is_root else _Glue.BOTH)
 
     def _dot(self, following: str) -> None:
@@ -259,8 +276,9 @@ class _Command:
         ):
             count += 1
         digits = digit_string(" ".join(self._keys[at : at + count]))
-        self._add(digits or self._in_case(self._words[at]))
-        return count or 1
+        is_number = bool(digits) and self._last != "--"
+        self._add(digits if is_number else self._in_case(self._words[at]))
+        return count if is_number else 1
 
     def _in_case(self, word: str) -> str:
         """The transcriber's capitals go, but for those of "README", "myFile" and "$HOME"."""
