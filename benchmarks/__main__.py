@@ -19,6 +19,7 @@ def main() -> int:
         accelerator,
         accuracy,
         chains,
+        dictated_words,
         dictation,
         growth,
         latency,
@@ -53,6 +54,9 @@ def main() -> int:
         "short-phrases": short_commands.dictated,
         "switchers": switchers,
         "dictation": dictation.accuracy,
+        "dictation-notes": dictation.notes,
+        "dictation-names": dictated_words.names,
+        "dictation-marks": dictated_words.marks,
         "dictation-noise": dictation.noise,
         "dictation-speed": dictation.speed,
         "dictation-endurance": dictation.endurance,
@@ -90,6 +94,7 @@ def main() -> int:
     parser.add_argument("--voice", choices=VOICES, default=VOICES[0], help="for `tasks`")
     parser.add_argument("--again", action="store_true", help="run `tasks` anew, and do not resume")
     parser.add_argument("--light", action="store_true", help="leave out the pretrained models")
+    parser.add_argument("--whisper", default="auto", help="the model, for the `dictation` suites")
     parser.add_argument(
         "--half",
         choices=[half.value for half in Half],
@@ -103,7 +108,14 @@ def main() -> int:
         os.environ["HARKEN_HOME"] = home  # default settings, and none of the user's grammars
         for name in arguments.suite:
             half = Half(arguments.half or (Half.TUNING if name == "fit-policy" else Half.REPORTING))
-            data = Data(arguments.shared, arguments.corpora, arguments.work, arguments.light, half)
+            data = Data(
+                arguments.shared,
+                arguments.corpora,
+                arguments.work,
+                arguments.light,
+                half,
+                arguments.whisper,
+            )
             on_half = f", on the {half} half of each development set" * (name != "tasks")
             print(f"\n`{name}`{on_half}:", flush=True)
             try:

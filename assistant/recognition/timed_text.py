@@ -45,8 +45,8 @@ class TimedText:
             return []
         spans, places = [(0, 0)], iter(range(len(self.words)))
         for sounds in self.sounds:
-            own = np.flatnonzero(self._alignment.words == next(places)) if sounds else ()
-            spans.append((int(own[0]), int(own[-1]) + 1) if len(own) else (spans[-1][1],) * 2)
+            own = np.flatnonzero(self._alignment.words == next(places)).tolist() if sounds else []
+            spans.append((own[0], own[-1] + 1) if own else (spans[-1][1],) * 2)
         return spans[1:]
 
     def pause_before(self, place: int) -> Seconds:

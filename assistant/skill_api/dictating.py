@@ -29,6 +29,8 @@ from assistant.text.joining import Insertion, Surroundings, as_password
 from assistant.text.source_code import Language, language_of
 from assistant.text.transcript import TextKind, Transcript
 
+STOP_BECOMES = "stop_becomes"  # In a result, this slot has what replaced the last full stop.
+
 
 def dictate(execution: Execution, phrase: HeldPhrase) -> None:
     """A phrase that is held is no failure, so that "scratch that" means this one."""
@@ -107,7 +109,8 @@ def _write(execution: Execution, phrase: HeldPhrase, editor: Editor, was_held: b
         said = with_formatters(said, lexicon)
     insertion = _insertion(phrase, said, editor, around)
     if execution.handler and execution.handler.text_is is TextKind.DICTATION:
-        amended = replace(execution.said, slots={"text": insertion.phrase})
+        stop = {STOP_BECOMES: insertion.lead.strip()} if insertion.takes_back_stop else {}
+        amended = replace(execution.said, slots={"text": insertion.phrase, **stop})
         job.services.send(JobAmended(job.id, execution.said, amended))
     if editor.is_one_line and "\n" in written(said) and not phrase.literally:
         where = "may be a terminal" if editor.is_terminal else "field has one line"

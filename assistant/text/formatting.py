@@ -51,9 +51,9 @@ def written(transcript: Transcript) -> str:
     return result.strip(" ")
 
 
-def ends_by_itself(said: Transcript | str) -> bool:
+def ends_by_itself(said: Transcript) -> bool:
     """Whether the text ends in a spoken mark or a formatter's words, which want no full stop."""
-    *earlier, last = split_at_marks(Transcript.of(said))
+    *earlier, last = split_at_marks(said)
     is_formatted = earlier and earlier[-1] in _FORMATTERS
     return bool(earlier and (is_formatted or not last.strip(_AUTOMATIC)))
 
@@ -86,8 +86,8 @@ def in_case(said: Transcript, case: str) -> Transcript:
     return replace(said, text=said.text.upper() if case == "upper" else titled, keeps_case=True)
 
 
-def begins_with_formatter(said: Transcript | str) -> bool:
-    first, *rest = split_at_marks(Transcript.of(said))
+def begins_with_formatter(said: Transcript) -> bool:
+    first, *rest = split_at_marks(said)
     return not first and bool(rest) and rest[0] in _FORMATTERS
 
 

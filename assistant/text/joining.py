@@ -85,11 +85,11 @@ def fit(
         mark = said.boundary.mark if said.boundary and phrase[0].isalnum() else ""
     ending, has_automatic_stop = "", False
     if said.is_spoken:
-        if not (said.keeps_case or begins_with_formatter(said.text)):
+        if not (said.keeps_case or begins_with_formatter(said)):
             phrase = _in_case(phrase, said, replace(around, before=before), is_word)
         if not said.keeps_case and around.form not in (Form.FILE_NAME, Form.ADDRESS, Form.CODE):
             phrase = with_sentence_capitals(phrase, around.user_words)
-        if literally or not ends_by_itself(said.text):
+        if literally or not ends_by_itself(said):
             ending = _ending(said, around)
         has_automatic_stop = ending == "."
         if ends_in_abbreviation(phrase) and around.form.starts_with_capital:

@@ -59,7 +59,7 @@ def replaced_extension(name: str, after: str) -> int:
 
 def _exact(said: Transcript, form: Form) -> str:
     text = said.text
-    may_be_address = form in _TAKE_ADDRESSES and not begins_with_formatter(text)
+    may_be_address = form in _TAKE_ADDRESSES and not begins_with_formatter(said)
     if may_be_address and (found := whole_address(said, is_expected=form is Form.ADDRESS)):
         return found
     if not said.is_spoken and not re.search("[A-Za-z]", text):

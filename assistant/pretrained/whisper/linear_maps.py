@@ -65,7 +65,7 @@ def _packed(matrix: NDArray[np.int8], scales: Floats, count: int) -> list[_Part]
     spare = -len(matrix) % PANEL
     pairs = np.pad(matrix, ((0, spare), (0, 0))).view(np.int16)
     panels = np.ascontiguousarray(pairs.reshape(-1, PANEL, pairs.shape[1]).swapaxes(1, 2))
-    factors = np.pad(1 / scales, (0, spare)).reshape(-1, PANEL)
+    factors = np.pad(np.reciprocal(scales), (0, spare)).reshape(-1, PANEL)
     parts = zip(np.array_split(panels, count), np.array_split(factors, count), strict=True)
     return [(part.view(np.int8), own.ravel()) for part, own in parts if len(part)]
 

@@ -2,33 +2,44 @@
 
 import re
 
+from assistant.language.lexicon.words import split_words
 from assistant.pretrained.whisper.results import WhisperTranscript
+from assistant.recognition.protocols import JudgeRequest
 from assistant.recognition.timed_text import TimedText
-from assistant.support.units import Seconds
+from assistant.support.units import FRAME_SECONDS, Seconds
 
-# These were chosen with the suites `dictation` and `dictation-noise`. Dictation has no grammar to
-# check a transcript against, so its limit is stricter.
-MOST_NO_SPEECH_PROB, MOST_DICTATED_NO_SPEECH_PROB = 0.6, 0.4
-_LEAST_MEAN_LOG_PROB = -1.2
+_LEAST_MEAN_LOG_PROB, _MOST_NO_SPEECH_PROB = -1.2, 0.75
+_MOST_DRAFTED_NO_SPEECH_PROB = 0.5
 _MOST_WORDS_PER_SECOND, _SPARE_WORDS = 8, 1  # of what the first pass heard as speech
 _SOUND_EFFECT = re.compile(r"\[.*?\]|\*.*?\*|^\s*\(.*\)\W*$|[\u266a\u266b]|>>")
-_INTERJECTIONS = re.compile(r"\W*((oh|ah|uh|um|hm+|mm+|huh)\b\W*)+", re.IGNORECASE)
+_INTERJECTION = re.compile(r"[oau]+h+|u+m+|h?m{2,}|hm+|huh|u+gh+|p+f+t*|a?(h[ae])+h")
+_LAUGH = re.compile(r"a?(ha)+|he(he)+")
+
+# The log odds that a sound is speech: a logistic regression of real single words against the
+# coughs and laughs in the tuning half of `body-dev`, both in quiet and across a room.
+_BIAS, _NO_SPEECH_WEIGHT, _LOG_PROB_WEIGHT, _FIT_WEIGHT, _CLARITY_WEIGHT = -3.3, -1, 2, 1.5, 11.2
+_WORST_FIT = -4.0  # nats for each frame of speech
+# A cough gives a word or two. A sentence must not be lost, however poor the sound.
+_FURTHER_WORD_NATS, _SENTENCE_WORDS = 0.75, 6
 
 
-def spoken_text(transcript: WhisperTranscript, most_no_speech_prob: float) -> str:
+def spoken_text(transcript: WhisperTranscript) -> str:
     """The text without its sound effects, or nothing if Whisper is unsure of it."""
     text = " ".join(_SOUND_EFFECT.sub(" ", transcript.text).split())
     is_believed = (
         any(character.isalnum() for character in text)
-        and transcript.no_speech_prob <= most_no_speech_prob
+        and transcript.no_speech_prob <= _MOST_NO_SPEECH_PROB
         and transcript.mean_log_prob >= _LEAST_MEAN_LOG_PROB
     )
     return text if is_believed else ""
 
 
 def drafted_text(transcript: WhisperTranscript) -> str:
-    text = spoken_text(transcript, MOST_DICTATED_NO_SPEECH_PROB)
-    return "" if _INTERJECTIONS.fullmatch(text) else text
+    text, is_noise = (
+        spoken_text(transcript),
+        transcript.no_speech_prob > _MOST_DRAFTED_NO_SPEECH_PROB,
+    )
+    return "" if is_noise or _is_interjection(text) else text
 
 
 def could_fill(text: str, speech_seconds: Seconds) -> bool:
@@ -36,5 +47,23 @@ def could_fill(text: str, speech_seconds: Seconds) -> bool:
     return len(text.split()) <= _SPARE_WORDS + _MOST_WORDS_PER_SECOND * speech_seconds
 
 
-def is_no_speech(text: TimedText) -> bool:
-    return bool(_INTERJECTIONS.fullmatch(text.text))
+def is_speech(text: TimedText, found: WhisperTranscript, request: JudgeRequest) -> bool:
+    """Dictation has no grammar to check its text against, so the first pass must bear it out."""
+    if _is_interjection(text.text):
+        return False
+    words = len(set(split_words(text.text)))
+    fit = max(_WORST_FIT, text.score / (1 + request.speech_seconds / FRAME_SECONDS))
+    log_odds = (
+        _BIAS
+        + _NO_SPEECH_WEIGHT * found.no_speech_prob
+        + _LOG_PROB_WEIGHT * found.mean_log_prob
+        + _FIT_WEIGHT * fit
+        + _CLARITY_WEIGHT * request.clarity
+        + _FURTHER_WORD_NATS * (words - 1)
+    )
+    return log_odds > 0 or (words >= _SENTENCE_WORDS and request.speech_seconds >= 1)
+
+
+def _is_interjection(text: str) -> bool:
+    words = re.findall(r"\w+", text.lower())
+    return all(_INTERJECTION.fullmatch(word) or _LAUGH.fullmatch(word) for word in words)

@@ -116,11 +116,11 @@ class WhisperTranscriber:
         self.forget_dictated()
         prompt = prompts.prompt_for(request.active_grammars, request.sentences)
         if request.openings.text:
-            text = self._free_text(request, prompt, inventions.MOST_NO_SPEECH_PROB)
+            text, _ = self._free_text(request, prompt)
             return self._with_marks_read(text, "") if text else None
         beam_size = _FREE_BEAM_SIZE if request.openings.name or request.invited else 1
         found = self._worker.transcribe(request.samples, prompt, beam_size=beam_size).result()
-        text = _believed(found, request, inventions.MOST_NO_SPEECH_PROB)
+        text = _believed(found, request)
         return Transcript(text.text, is_spoken=True) if text else None
 
     def _phrase(self, request: JudgeRequest) -> Transcript | None:
@@ -135,8 +135,8 @@ class WhisperTranscriber:
         if (opening := request.openings.text) and opening.lead > _HINTED_LEAD_NATS:
             prompt = f"{prompt} {prompts.written(opening.words)} this."
         with self._drafts.finishing(start) as draft:
-            text = self._free_text(request, prompt, inventions.MOST_DICTATED_NO_SPEECH_PROB, draft)
-            if not text or inventions.is_no_speech(text):
+            text, found = self._free_text(request, prompt, draft)
+            if not (text and inventions.is_speech(text, found, request)):
                 return None
             phrase, boundary, before = Phrase.of(text, request.samples, start, end), None, ""
             if earlier and times_forgotten == self._times_forgotten:
@@ -151,8 +151,8 @@ class WhisperTranscriber:
         return transcript
 
     def _free_text(
-        self, request: JudgeRequest, prompt: str, most_no_speech_prob: float, draft: str = ""
-    ) -> TimedText | None:
+        self, request: JudgeRequest, prompt: str, draft: str = ""
+    ) -> tuple[TimedText | None, WhisperTranscript]:
         """Names that the first pass may have heard are hints, and then mend the transcript."""
         sought = keywords.names_to_spot(request.lexicon, request.nearby_names)
         hits = keywords.spot([*sought, keywords.comma(request.lexicon)], request.frames)
@@ -164,8 +164,8 @@ class WhisperTranscriber:
             draft=draft,
             favoured=_FAVOURED_MARKS | dict.fromkeys(names, _NAME_NATS),
         ).result()
-        text = _believed(found, request, most_no_speech_prob)
-        return text and keywords.with_keywords(text, hits, found.doubts)
+        text = _believed(found, request)
+        return text and keywords.with_keywords(text, hits, found.doubts), found
 
     def _with_marks_read(self, text: TimedText, before: str) -> Transcript:
         """If they cannot be scored, grammar alone decides."""
@@ -174,9 +174,7 @@ class WhisperTranscriber:
         return Transcript(text.text, is_spoken=True)
 
 
-def _believed(
-    found: WhisperTranscript, request: JudgeRequest, most_no_speech_prob: float
-) -> TimedText | None:
-    text = inventions.spoken_text(found, most_no_speech_prob)
+def _believed(found: WhisperTranscript, request: JudgeRequest) -> TimedText | None:
+    text = inventions.spoken_text(found)
     counted = with_counted_repeats(TimedText(text, request.frames, request.lexicon))
     return counted if text and inventions.could_fill(counted.text, request.speech_seconds) else None

@@ -1,6 +1,6 @@
 """Whisper, as the setting `whisper` chooses it."""
 
-from assistant.pretrained.choice import choose_whisper
+from assistant.pretrained.choice import choose_drafter, choose_whisper
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.judges.faults import Faults
@@ -16,5 +16,12 @@ def load(settings: Settings, models: ModelBundle, faults: Faults) -> list[Scorer
         is_off = settings.whisper.strip().lower() == "off"
         remedy = 'Set whisper to "auto"' if is_off else "Run 'harken models install'"
         raise Unavailable(f"Free text needs Whisper. {remedy}.")
-    worker = WhisperWorker(choice)
-    return [WhisperScorer(worker, models.policy_numbers), WhisperTranscriber(worker, faults)]
+    worker, smaller = WhisperWorker(choice), choose_drafter(choice)
+    drafter = WhisperWorker(smaller) if smaller else worker
+    # The policy was fitted with whisper-base, which is also quicker. A named model does all.
+    is_auto = settings.whisper.strip().lower() in ("auto", "")
+    scorer = drafter if is_auto and drafter.choice.name == "whisper-base" else worker
+    return [
+        WhisperScorer(scorer, models.policy_numbers),
+        WhisperTranscriber(worker, faults, drafter),
+    ]

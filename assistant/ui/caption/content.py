@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, replace
 
 from assistant.desktop.held import ADVICE
+from assistant.recognition.paths import SPEAKING
 from assistant.skill_api.messages import Finished, Heard
 from assistant.support.messages.events import (
     DownloadOffered,
@@ -11,6 +12,7 @@ from assistant.support.messages.events import (
     Holding,
     Mode,
     Notice,
+    PartlyHeard,
     Replied,
     ShowYourself,
     Status,
@@ -19,10 +21,12 @@ from assistant.support.messages.events import (
 from assistant.support.outcome import Outcome
 from assistant.support.textfiles import printable
 from assistant.support.units import Seconds
+from assistant.ui.live_words import last_words
 from assistant.ui.marks import marked
 
 _LEAST_SECONDS, _MOST_SECONDS, _CHARACTERS_PER_SECOND = 3.5, 40.0, 14
 _MAX_LINES, _MAX_LINE_CHARACTERS, _MAX_HELD_CHARACTERS = 28, 400, 200
+_MAX_LIVE_CHARACTERS = 160
 
 Line = tuple[str, str]  # its style, and its text
 
@@ -34,7 +38,7 @@ class Caption:
     seconds: Seconds  # How long the lines stay. With 0 they stay until the next caption.
     keeps_mode: bool = False  # The mode stays when the lines have gone.
     is_dictated: bool = False
-    is_progress: bool = False  # Only the progress of work is new, which is worth no notification.
+    is_progress: bool = False  # Only progress or live words are new. They get no notification.
 
 
 class CaptionWriter:
@@ -46,10 +50,13 @@ class CaptionWriter:
         self._holding = Holding("")
         self._is_take = False  # The last utterance was a recording, which has no words to show.
         self._shown_until = 0.0
+        self._live = ""  # the words of the phrase that is being dictated
 
     def follow(self, event: Event) -> Caption | None:
         """The new caption, or None if the event changes nothing. Overheard talk never does."""
         match event:
+            case PartlyHeard():
+                return self._with_live_words(event.text)
             case Heard() if event.may_be_meant and not event.is_take:
                 self._lines, self._dialog = _heard_lines(event), []
                 self._is_dictated = self._status.mode is Mode.DICTATING
@@ -93,6 +100,16 @@ class CaptionWriter:
         self._shown_until = time.monotonic() + caption.seconds if caption.seconds else float("inf")
         return caption
 
+    def _with_live_words(self, text: str) -> Caption | None:
+        """At the phrase's end they stay on the screen, until its final text takes their place."""
+        is_shown = self._status.mode is Mode.DICTATING and not self._holding.is_locked
+        self._live = last_words(text, _MAX_LIVE_CHARACTERS) if is_shown and text != SPEAKING else ""
+        if not self._live:
+            return None
+        if time.monotonic() > self._shown_until:
+            self._lines = []
+        return replace(self._caption(), is_progress=True)
+
     def _with_progress(self, text: str) -> Caption:
         """Lines that are still being read stay, and those that have gone do not come back."""
         if time.monotonic() > self._shown_until:
@@ -113,6 +130,7 @@ class CaptionWriter:
     def _caption(self) -> Caption:
         status = self._status
         lines = [line for line in self._lines if line[1] != status.question]
+        lines += [("live", self._live)] if self._live and not self._holding.is_locked else []
         if held := self._holding.text.replace("\n", " \u21b5 "):
             end = (
                 held

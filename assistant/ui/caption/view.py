@@ -103,7 +103,7 @@ class CaptionView:
 
     def _notify(self, caption: Caption) -> None:
         """Dictated text is left out, since some desktops keep a history of notifications."""
-        private = ("held", "heard") if caption.is_dictated else ("held",)
+        private = ("held", "live", "heard") if caption.is_dictated else ("held", "live")
         lines = [text for style, text in caption.lines if style not in private]
         if lines or not caption.is_dictated:
             with suppress(DesktopError):

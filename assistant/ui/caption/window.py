@@ -15,7 +15,8 @@ from typing import Any
 
 _BACKGROUND, _BORDER = "#16181d", "#e8eaf0"  # One of the two stands out from any window.
 _COLOURS = {"heard": "#ffffff", "reply": "#a9d6ff", "refused": "#ffc266", "question": "#ffe866"}
-_COLOURS["held"] = _COLOURS["heard"]
+_COLOURS |= {"held": _COLOURS["heard"], "live": "#c4c9d4"}
+_FONT_STYLES = {"question": "bold", "live": "italic"}
 _MODE_COLOURS = {"asleep": "#b4b9c4", "muted": "#ff8f87", "dictating": "#ffc266"}
 _AWAKE_COLOUR = "#74e39a"
 _TEXT_PIXELS, _PLAIN_DPI, _PLAIN_HEIGHT = 17, 96, 1200
@@ -93,7 +94,7 @@ class CaptionWindow:
             lines.pack(side="left")
             size = size if len(caption["lines"]) < 8 else size * 4 // 5
             for style, text in caption["lines"]:
-                weight = "bold" if style == "question" else "normal"
+                weight = _FONT_STYLES.get(style, "normal")
                 label = tkinter.Label(lines, text=text, fg=_COLOURS[style], bg=_BACKGROUND, pady=0)
                 label.configure(
                     font=(self._family, -size, weight), wraplength=widest, justify="left"

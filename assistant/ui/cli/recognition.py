@@ -124,6 +124,7 @@ def listen(
     from assistant.audio.pipe import stream_pipe
     from assistant.runtime.engine import Engine
     from assistant.runtime.options import Options
+    from assistant.ui.cli.dictated_lines import LiveLine, SettledStops
 
     announce_compiling()
     options = Options(
@@ -138,6 +139,8 @@ def listen(
         dictate=dictate,
     )
     view = (lambda _: None) if background else printer(as_json, source)
+    if sys.stderr.isatty() and not background:
+        view = LiveLine(view)
     if source is None:
         from assistant.runtime.control_server import ControlServer
         from assistant.ui.cli.resident import listen_to_microphone
@@ -148,7 +151,9 @@ def listen(
         with closing(ControlServer()) as server:
             listen_to_microphone(options, view, server, needs_microphone=True)
         return
-    with closing(Engine(options, view, real_time=False)) as engine:
+    settled = SettledStops(view)
+    view = view if source == "-" else settled  # A pipe may be live.
+    with closing(settled), closing(Engine(options, view, real_time=False)) as engine:
         if source == "-":
             _play_into(engine, stream_pipe(cast(io.BufferedIOBase, sys.stdin.buffer)))
         else:

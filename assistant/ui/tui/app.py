@@ -40,7 +40,7 @@ from assistant.support.messages.events import (
     Working,
 )
 from assistant.support.messages.requests import Inbox
-from assistant.support.textfiles import printable
+from assistant.ui.live_words import last_words
 from assistant.ui.tui.chart import ProgressDialog
 from assistant.ui.tui.dialogs import Accelerator, Dialog, FirstRun, Rankings, SettingsDialog
 from assistant.ui.tui.lesson import LessonView
@@ -52,6 +52,7 @@ from assistant.ui.tui.transcript import ConversationLog, HeldLine, QuestionBox
 from assistant.ui.tui.vocabulary import WordsDialog
 
 _QUIT_SECONDS = 1.0
+_LEAST_WIDTH = 20
 # While this screen has the focus, these spoken keys open its dialogs. Others go to other windows.
 _OWN_KEYS = frozenset({"f5", "f6", "f7", "f8"})
 
@@ -155,7 +156,8 @@ class HarkenApp(App[None]):
                 self._status.query_one(LevelMeter).show_level(event.peak_db)
                 self._spectrogram.add(event.powers)
             case PartlyHeard():
-                self._partial.update(printable(f"… {event.text}") if event.text else "")
+                words = last_words(event.text, max(_LEAST_WIDTH, self._partial.size.width) - 2)
+                self._partial.update(f"… {words.lstrip('…')}" if words else "")
             case Prompted():
                 self._lesson.show_step(event)
                 self._transcript.scroll_end(animate=False)
