@@ -30,6 +30,7 @@ def wrote(text, *opinions):
 
 
 class HeldJudge:
+    nearby_names = ()
     deadline_seconds = 600
 
     def __init__(self):
