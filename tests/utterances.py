@@ -1,12 +1,14 @@
 """Small grammars and planted utterances that several packages' tests decode."""
 
 import numpy as np
+from helpers import room
 
 from assistant import Command, Grammar, Result
 from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.lexicon.phones import HOLD, N_PHONES, N_STATES, parse_phones
 from assistant.recognition.bundle import ModelBundle
 from assistant.recognition.listener import Listener
+from assistant.speaker.learning.hearing import hear
 from assistant.speech.search.graph import GraphCompiler, SearchGraph
 
 MODELS = ModelBundle()
@@ -38,3 +40,8 @@ def listen(recognizer, samples, block=1600, kind=Result):
         e for i in range(0, len(samples), block) for e in listener.push(samples[i : i + block])
     ]
     return [e for e in (*events, *listener.push(samples[:0], last=True)) if isinstance(e, kind)]
+
+
+def evidence_of(*parts):
+    """What the first pass makes of these texts or samples."""
+    return hear(MODELS.acoustic, room(0.3, *parts, 0.3)).evidence

@@ -29,7 +29,7 @@ _NEARBY_CHARACTERS = 80
 
 # Closed classes of words, which tell where a noun must stand.
 _ARTICLES = {"a", "an", "the"}
-_DETERMINERS = {*_ARTICLES, *"my your our their its every each whose".split()}
+_DETERMINERS = {*_ARTICLES, *"my your his our their its every each whose".split()}
 _PREPOSITIONS = {*"of in for with from to during between at on by".split()}
 _POSSESSING = {"has", "have", "had"}
 _BEING = {"is", "are", "was", "were"}

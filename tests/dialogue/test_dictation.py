@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 import pytest
-from helpers import Chat, known_failure, speak, until, write
+from helpers import Chat, known_failure, room, speak, until, write
 
 from assistant.skill_api.messages import Heard
-from assistant.support.messages.events import Mode, Status
+from assistant.support.messages.events import Mode, PartlyHeard, Status
 
 
 def on_screen(chat):
@@ -124,3 +124,63 @@ def test_talk_with_no_pause_is_cut_with_no_word_lost_or_doubled(request, whisper
     assert [typed.count(word) for word in ("children", "slowly", "old", "that")] == [9, 9, 9, 8]
     request.applymarker(known_failure('whisper-tiny writes "first" for "forest"', strict=False))
     assert [word for word in typed if word in things] == things
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("said", "text"),
+    [
+        ("the trial period ends on monday", "trial period ends"),
+        ("she was ill for a long period", "long period"),
+        ("he has colon cancer", "colon cancer"),
+        ("our new line of shoes", "new line of shoes"),
+        ("there are no spaces left in the car park", "no spaces left"),
+        ("if it rains comma we will stay at home", "rains, we will"),
+        ("the meeting is on monday period please bring your notes", "monday. please"),
+        ("correct me if I am wrong", "correct me if"),
+        ("select a date that suits you", "select a date"),
+        ("the code is five five five five five five", " 555555."),
+    ],
+)
+def test_a_mark_is_told_from_a_word(whisper_tiny, said, text):
+    chat = Chat(dictate=True)
+    chat.say("stop dictating", "open editor", "start dictating")
+    chat.hear(speak(said, "rms"))
+    chat.engine.close()
+    assert text in on_screen(chat).lower()
+
+
+@pytest.mark.slow
+def test_a_listed_name_is_written_so_in_any_free_text(whisper_tiny, home):
+    write(home / "vocab/names.txt", "Zoë O'Neill = zoe oh neal")
+    chat = Chat(awake=True)
+    chat.hear(speak("search the web for zoey oh neal", "rms"))
+    assert chat.result.commands[0].slots["text"] == "Zoë O'Neill"
+    chat.say("open editor", "start dictating")
+    chat.hear(speak("please ask zoey oh neal about the meeting", "rms"))
+    chat.engine.close()
+    assert "ask Zoë O'Neill about" in on_screen(chat)
+
+
+@pytest.mark.slow
+def test_live_words_come_while_the_phrase_goes_on_and_are_never_typed(whisper_tiny):
+    chat = Chat(real_time=True, dictate=True)
+    chat.engine.load_recognizer()
+    sound = room(0.3, speak("the weather is very good today and we will walk home", "rms"))
+    chat.engine.feed(sound[:32000])
+    blocks = iter(np.array_split(sound[32000:], 4))
+
+    def has_live_words():
+        """The sound waits for the draft, so that the computer's speed plays no part."""
+        chat.engine.pump(0)
+        listener = chat.engine._listening.listener
+        return "weather" in listener._words_so_far(listener._segmenter.segment)
+
+    until(has_live_words, 90)
+    list(map(chat.engine.feed, blocks))
+    assert any("weather" in event.text for event in chat.of(PartlyHeard))
+    assert not chat.actions
+    chat.engine.feed(room(1.5))
+    until(lambda: chat.engine.settle() or chat.actions, 60)
+    chat.engine.close()
+    assert on_screen(chat).lower().count("weather") == 1

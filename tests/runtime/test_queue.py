@@ -47,6 +47,9 @@ class HeldJudge:
     def words_so_far(self, samples, start):
         return ""
 
+    def preload(self):
+        pass
+
     def forget_dictated(self):
         self.times_forgotten += 1
 

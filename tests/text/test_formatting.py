@@ -8,10 +8,11 @@ from assistant.language.lexicon.lexicon import Lexicon
 from assistant.language.wording.finding import find_words, other_spellings, with_names_by_sound
 from assistant.language.writing.addresses import with_addresses
 from assistant.recognition.sound_alikes import with_opening
+from assistant.text import formatting
 from assistant.text.formatting import FORMATTER_NAMES, without_automatic_marks
 from assistant.text.forms import Form
 from assistant.text.joining import Surroundings, fit
-from assistant.text.transcript import PhraseBoundary, Transcript
+from assistant.text.transcript import MarkReading, PhraseBoundary, Transcript
 
 
 @pytest.mark.parametrize(
@@ -21,6 +22,13 @@ from assistant.text.transcript import PhraseBoundary, Transcript
         ("one new paragraph two", "one\n\ntwo"),
         ("a comma is a mark", "a comma is a mark"),
         ("the trial period was long", "the trial period was long"),
+        ("the trial period ends on monday", "the trial period ends on monday"),
+        ("he has colon cancer", "he has colon cancer"),
+        ("our new line of shoes", "our new line of shoes"),
+        ("there are no spaces left in the car park", "there are no spaces left in the car park"),
+        ("the steps are colon one comma two period", "the steps are: one, two."),
+        ("snake case John's world", "johns_world"),
+        ("all caps don't", "DON'T"),
         ("snake case max retry count", "max_retry_count"),
         ("camel case Get User Name", "getUserName"),
         ("all caps to do", "TO DO"),
@@ -104,3 +112,11 @@ def test_only_a_domain_is_joined_in_prose():
 def test_automatic_marks_can_be_left_out():
     said = without_automatic_marks(Transcript("Well, it's 2.5. Then I left, comma, Sam", True, "."))
     assert (written(said.text), said.ending) == ("Well it's 2.5 then I left, Sam", "")
+
+
+def test_the_recognisers_readings_of_marks_come_before_grammar():
+    marks = MarkReading("period", False), MarkReading("period", True)
+    said = Transcript("It was a long period period", True, marks=marks)
+    assert formatting.written(said) == "It was a long period."
+    # They no longer tell which is which, once the text has lost one of the two.
+    assert formatting.written(said.part("I am done period")) == "I am done."

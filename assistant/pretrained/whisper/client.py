@@ -1,12 +1,12 @@
 """Ask Whisper, which runs in a worker process, without ever waiting for it."""
 
-import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from typing import Self
 
 import numpy as np
 
+from assistant.pretrained.capacity import whisper_threads
 from assistant.pretrained.choice import WhisperChoice
 from assistant.pretrained.protocol import Fields
 from assistant.pretrained.supervisor import WorkerSupervisor
@@ -15,7 +15,6 @@ from assistant.support.units import Floats, Seconds
 
 REST_SECONDS = 600.0
 TIMEOUT_SECONDS = 300.0  # for work that never ends: a caller in a hurry sets its own, on the future
-_MOST_THREADS = 4
 
 
 class WhisperWorker:
@@ -41,7 +40,7 @@ class WhisperWorker:
             "folder": str(choice.folder),
             "from_catalogue": choice.from_catalogue,
             "gpu": gpu,
-            "threads": threads or _default_threads(),
+            "threads": threads or whisper_threads(),
         }
         self._supervisor = WorkerSupervisor(
             "Whisper", "assistant.pretrained.whisper.worker", options, rest_seconds, timeout_seconds
@@ -148,12 +147,3 @@ def _parse_scores(scores: list[Fields]) -> list[SentenceScore]:
         )
         for score in scores
     ]
-
-
-def _default_threads() -> int:
-    """Leave half of the cores for listening and for the user's own programs.
-
-    A computer with two cores gives Whisper both, because one is slow and listening needs little.
-    """
-    cores = os.cpu_count() or 1
-    return min(_MOST_THREADS, cores, max(2, cores // 2))

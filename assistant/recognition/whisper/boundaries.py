@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from assistant.pretrained.whisper.client import WhisperWorker
+from assistant.recognition.protocols import JudgeRequest
 from assistant.recognition.timed_text import TimedText
 from assistant.support.units import HOP, SAMPLE_RATE, Floats, Seconds
 from assistant.text.transcript import PhraseBoundary
@@ -23,31 +24,30 @@ _CHOICES = (
 class Phrase:
     """A dictated phrase, with the sound of its last words."""
 
-    text: str
+    text: str  # with its spoken marks written
     start: Seconds
     end: Seconds
     last_words: str
     last_samples: Floats
 
     @classmethod
-    def of(cls, text: TimedText, samples: Floats, start: Seconds, end: Seconds) -> "Phrase":
+    def of(cls, text: TimedText, marked: str, request: JudgeRequest) -> "Phrase":
+        samples, start, end = request.samples, request.own_result.start, request.own_result.end
         earliest = len(text.frames) - _LAST_FRAMES
         first = next((at for at, span in enumerate(text.spans) if span[0] >= earliest), 0)
         cut = text.spans[first][0] * HOP if first else 0
-        return cls(text.text, start, end, " ".join(text.words[first:]), samples[cut:].copy())
+        return cls(marked, start, end, " ".join(text.words[first:]), samples[cut:].copy())
 
 
 def find_boundary(
-    before: Phrase, after: Phrase, samples: Floats, worker: WhisperWorker
+    before: Phrase, text: str, request: JudgeRequest, worker: WhisperWorker
 ) -> PhraseBoundary | None:
-    """`samples` are those of the phrase `after`."""
-    head, tail = (
-        before.last_words.rstrip("."),
-        " ".join(after.text.split()[:_NEXT_WORDS]).rstrip("."),
-    )
-    is_near = after.start - before.end <= _LONGEST_PAUSE_SECONDS
+    """`text` is the transcript of the request, which follows `before`."""
+    head, tail = before.last_words.rstrip("."), " ".join(text.split()[:_NEXT_WORDS]).rstrip(".")
+    is_near = request.own_result.start - before.end <= _LONGEST_PAUSE_SECONDS
     if not (before.text.endswith(".") and is_near and head and tail):
         return None
+    samples = request.samples
     joined = np.concatenate([before.last_samples, samples[: int(_NEXT_SECONDS * SAMPLE_RATE)]])
     if len(joined) > _LONGEST_SAMPLES:
         return None
@@ -55,7 +55,7 @@ def find_boundary(
         f"{head}{mark} {tail[0].upper() if capital else tail[0].lower()}{tail[1:]}"
         for mark, capital in _CHOICES
     ]
-    prompt = " ".join(before.text.removesuffix(before.last_words).split()[-_PROMPT_WORDS:])
+    prompt = " ".join(before.text.split()[: -len(head.split())][-_PROMPT_WORDS:])
     scores = worker.score(joined, prompt, texts, window_seconds=1.0).result()
     totals = np.array([sum(score.token_log_probs) for score in scores])
     goes_on = np.logaddexp.reduce(totals[1:]) > totals[0]

@@ -4,15 +4,18 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from assistant.pretrained.protocol import WorkerError
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.pretrained.whisper.results import WhisperTranscript
+from assistant.recognition.judges.faults import Faults
+from assistant.recognition.whisper.inventions import drafted_text
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
 
 # Drafts are paced by the real clock, so a recording that is read at full speed gets none.
@@ -41,10 +44,8 @@ class _Draft:
 
 
 class Drafts:
-    """`believed` gives a transcript's text, or nothing if that may be invented."""
-
-    def __init__(self, worker: WhisperWorker, believed: Callable[[WhisperTranscript], str]) -> None:
-        self._worker, self._believed = worker, believed
+    def __init__(self, worker: WhisperWorker, faults: Faults) -> None:
+        self._worker, self._faults = worker, faults
         self._drafts: deque[_Draft] = deque(maxlen=_KEPT_PHRASES)
         self._request: Future[WhisperTranscript] | None = None
         self._lock = threading.RLock()
@@ -83,15 +84,16 @@ class Drafts:
             sound = sound[: _quietest(sound[:_LONGEST_OPEN_SAMPLES])]
 
         def take(answer: Future[WhisperTranscript]) -> None:
-            """A failure is not told here, since the final text will meet it too."""
             gap = max(
                 _LEAST_GAP_SECONDS * (not settles), _GAP_PER_WORK * (time.monotonic() - began)
             )
             with self._lock:
                 draft.due = began + min(gap, _LONGEST_GAP_SECONDS)
-                if answer.cancelled() or answer.exception():
+                if error := answer.exception():
+                    if isinstance(error, WorkerError):
+                        self._faults.note(error, will_try_again=True)
                     return
-                words = self._believed(answer.result()).rstrip(".").split()
+                words = drafted_text(answer.result()).rstrip(".").split()
                 if settles:
                     draft.settled, draft.open = draft.settled + words, draft.open[len(words) :]
                     draft.settled_samples += len(sound)

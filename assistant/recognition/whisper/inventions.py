@@ -18,9 +18,11 @@ _LAUGH = re.compile(r"a?(ha)+|he(he)+")
 # The log odds that a sound is speech: a logistic regression of real single words against the
 # coughs and laughs in the tuning half of `body-dev`, both in quiet and across a room.
 _BIAS, _NO_SPEECH_WEIGHT, _LOG_PROB_WEIGHT, _FIT_WEIGHT, _CLARITY_WEIGHT = -3.3, -1, 2, 1.5, 11.2
-_WORST_FIT = -4.0  # nats for each frame of speech
+_WORST_FIT = -4.0
 # A cough gives a word or two. A sentence must not be lost, however poor the sound.
 _FURTHER_WORD_NATS, _SENTENCE_WORDS = 0.75, 6
+
+_CLEAR, _POOR_FIT = 0.6, -1.2  # One real phrase in twenty fits worse than this.
 
 
 def spoken_text(transcript: WhisperTranscript) -> str:
@@ -47,17 +49,27 @@ def could_fill(text: str, speech_seconds: Seconds) -> bool:
     return len(text.split()) <= _SPARE_WORDS + _MOST_WORDS_PER_SECOND * speech_seconds
 
 
+def fit(text: TimedText | None, request: JudgeRequest) -> float:
+    """How far the text is behind the first pass's best sounds, in nats for each frame of speech."""
+    frames = 1 + request.speech_seconds / FRAME_SECONDS
+    return max(_WORST_FIT, text.score / frames) if text else 2 * _WORST_FIT
+
+
+def may_be_misled(text: TimedText | None, request: JudgeRequest) -> bool:
+    """Whisper may copy its prompt, or leave out words that the prompt has. The fit shows it."""
+    return request.clarity > _CLEAR and fit(text, request) < _POOR_FIT
+
+
 def is_speech(text: TimedText, found: WhisperTranscript, request: JudgeRequest) -> bool:
     """Dictation has no grammar to check its text against, so the first pass must bear it out."""
     if _is_interjection(text.text):
         return False
     words = len(set(split_words(text.text)))
-    fit = max(_WORST_FIT, text.score / (1 + request.speech_seconds / FRAME_SECONDS))
     log_odds = (
         _BIAS
         + _NO_SPEECH_WEIGHT * found.no_speech_prob
         + _LOG_PROB_WEIGHT * found.mean_log_prob
-        + _FIT_WEIGHT * fit
+        + _FIT_WEIGHT * fit(text, request)
         + _CLARITY_WEIGHT * request.clarity
         + _FURTHER_WORD_NATS * (words - 1)
     )

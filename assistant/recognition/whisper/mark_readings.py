@@ -18,7 +18,9 @@ _NO_SPEECH = np.random.default_rng(0).normal(0, 0.05, SAMPLE_RATE).astype(np.flo
 _WINDOW_SECONDS = 2.0
 _WORDS_BEFORE, _WORDS_AFTER, _MOST_SCORED = 8, 3, 12
 # A name costs the reading that holds it some nats, wherever it stands. A mark must lead by more.
-_ONE_WORD_NATS, _TWO_WORDS_NATS = 7.0, 13.0
+# They were chosen with the suite `dictation-marks`. The two commonest marks need less.
+_COMMON_NATS, _ONE_WORD_NATS, _TWO_WORDS_NATS = 5.5, 11.0, 15.0
+_COMMON = ("comma", "period")
 _NOUN_NATS = 5.0
 _PAUSE_SECONDS, _PAUSE_NATS = 0.15, 2.5  # on either side of the name
 _OWN_MARKS = " .,;:!?"
@@ -46,7 +48,8 @@ def read_marks(text: TimedText, before: str, worker: WhisperWorker) -> tuple[Mar
 
 
 def _needed_nats(spoken: SpokenName) -> float:
-    return (_TWO_WORDS_NATS if " " in spoken.name else _ONE_WORD_NATS) + _NOUN_NATS * spoken.is_noun
+    usual = _TWO_WORDS_NATS if " " in spoken.name else _ONE_WORD_NATS
+    return (_COMMON_NATS if spoken.name in _COMMON else usual) + _NOUN_NATS * spoken.is_noun
 
 
 def _pause_nats(text: TimedText, spoken: SpokenName) -> float:

@@ -22,6 +22,7 @@ from assistant.recognition.whisper.boundaries import Phrase, find_boundary
 from assistant.recognition.whisper.drafts import Drafts
 from assistant.recognition.whisper.mark_readings import read_marks
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
+from assistant.text.formatting import written
 from assistant.text.marks import CLOSING
 from assistant.text.transcript import Transcript
 
@@ -51,7 +52,7 @@ class WhisperTranscriber:
         self, worker: WhisperWorker, faults: Faults, drafter: WhisperWorker | None = None
     ) -> None:
         self._worker, self._drafter, self._faults = worker, drafter or worker, faults
-        self._drafts = Drafts(self._drafter, inventions.drafted_text)
+        self._drafts = Drafts(self._drafter, faults)
         self._phrases: list[Phrase] = []
         self._times_forgotten = 0
         self._loading: Future[WhisperTranscript] | None = None
@@ -125,7 +126,7 @@ class WhisperTranscriber:
 
     def _phrase(self, request: JudgeRequest) -> Transcript | None:
         """The phrases before it are its context."""
-        start, end = request.own_result.start, request.own_result.end
+        start = request.own_result.start
         # A phrase that was transcribed during a pause, and then went on, comes a second time.
         with self._lock:
             times_forgotten = self._times_forgotten
@@ -138,13 +139,14 @@ class WhisperTranscriber:
             text, found = self._free_text(request, prompt, draft)
             if not (text and inventions.is_speech(text, found, request)):
                 return None
-            phrase, boundary, before = Phrase.of(text, request.samples, start, end), None, ""
+            boundary, before = None, ""
             if earlier and times_forgotten == self._times_forgotten:
                 with suppress(WorkerError):  # The words must not be lost for want of a comma.
-                    boundary = find_boundary(earlier[-1], phrase, request.samples, self._drafter)
-                goes_on = boundary.mark != "." if boundary else earlier[-1].text[-1].isalnum()
+                    boundary = find_boundary(earlier[-1], text.text, request, self._drafter)
+                goes_on = boundary.mark != "." if boundary else earlier[-1].text[-1:].isalnum()
                 before = earlier[-1].text.rstrip(".") * goes_on
             transcript = replace(self._with_marks_read(text, before), boundary=boundary)
+        phrase = Phrase.of(text, written(transcript), request)
         with self._lock:
             if times_forgotten == self._times_forgotten:
                 self._phrases = [*earlier[-2:], phrase]
@@ -157,15 +159,22 @@ class WhisperTranscriber:
         sought = keywords.names_to_spot(request.lexicon, request.nearby_names)
         hits = keywords.spot([*sought, keywords.comma(request.lexicon)], request.frames)
         names = [hit.keyword.written for hit in hits if hit.keyword.is_name]
-        found = self._worker.transcribe(
-            request.samples,
-            f"{prompts.vocabulary_prompt(names)} {prompt}",
-            beam_size=_FREE_BEAM_SIZE,
-            draft=draft,
-            favoured=_FAVOURED_MARKS | dict.fromkeys(names, _NAME_NATS),
-        ).result()
-        text = _believed(found, request)
-        return text and keywords.with_keywords(text, hits, found.doubts), found
+
+        def attempt(before: str, guess: str) -> tuple[TimedText | None, WhisperTranscript]:
+            found = self._worker.transcribe(
+                request.samples,
+                f"{prompts.vocabulary_prompt(names)} {before}",
+                beam_size=_FREE_BEAM_SIZE,
+                draft=guess,
+                favoured=_FAVOURED_MARKS | dict.fromkeys(names, _NAME_NATS),
+            ).result()
+            text = _believed(found, request)
+            return text and keywords.with_keywords(text, hits, found.doubts), found
+
+        tries = [attempt(prompt, draft)]
+        if prompt and inventions.may_be_misled(tries[0][0], request):
+            tries.append(attempt("", tries[0][1].text))
+        return max(tries, key=lambda tried: inventions.fit(tried[0], request))
 
     def _with_marks_read(self, text: TimedText, before: str) -> Transcript:
         """If they cannot be scored, grammar alone decides."""

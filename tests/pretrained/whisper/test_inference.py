@@ -5,13 +5,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import known_failure, real_go_forward
+from helpers import known_failure, real_go_forward, speak
 from miniature_whisper import reference_log_probs, repository_files
 
+from assistant.language.lexicon.words import split_words
 from assistant.pretrained.choice import choose_whisper
 from assistant.pretrained.whisper.log_mel import log_mel
 from assistant.pretrained.whisper.tokenizer import WhisperTokenizer
-from assistant.pretrained.whisper.tree_decoder import build_token_tree
+from assistant.pretrained.whisper.tree_decoder import TokenTree
 from assistant.support.errors import HarkenError
 
 pytest.importorskip("ctranslate2")
@@ -41,11 +42,13 @@ def all_log_probs(score):
 
 @pytest.fixture
 def whisper(whisper_tiny):
-    return inference.LoadedWhisper(whisper_tiny.folder)
+    loaded = inference.LoadedWhisper(whisper_tiny.folder, threads=2)
+    loaded.transcribe(NOISE, "")  # It encodes its silence once, which no test should count.
+    return loaded
 
 
 @pytest.fixture
-def encoded_frames(monkeypatch):
+def encoded_frames(whisper, monkeypatch):
     """The length of each window that is encoded."""
     lengths = []
 
@@ -113,9 +116,52 @@ def test_the_prompt_sets_the_style(whisper):
 
 
 def test_shared_beginnings_are_one_branch():
-    tree = build_token_tree([7, 8], [[1, 2], [1, 3], [1]])
-    assert (tree.tokens, tree.paths) == ([7, 8, 1, 2, 3], [[1, 2, 3], [1, 2, 4], [1, 2]])
-    assert tree.visible[4].tolist() == [True, True, True, False, True]
+    tree = TokenTree()
+    root = tree.add([7, 8])[-1]
+    paths = [tree.add(sentence, root) for sentence in ([1, 2], [1, 3], [1])]
+    assert (tree.tokens, paths) == ([7, 8, 1, 2, 3], [[2, 3], [2, 4], [2]])
+    assert tree.visible()[4].tolist() == [True, True, True, False, True]
+
+
+@pytest.fixture
+def passes(monkeypatch):
+    """One item for each pass of the decoder."""
+    counted, logits = [], inference.TreeDecoder.logits
+    monkeypatch.setattr(
+        inference.TreeDecoder, "logits", lambda *given: counted.append(1) or logits(*given)
+    )
+    return counted
+
+
+def test_a_draft_saves_passes_and_changes_no_word(whisper, passes):
+    sound = speak("the children walked very slowly to the old station", "rms")
+    alone = whisper.transcribe(sound, "", beam_size=5)
+    needed, right = len(passes), alone.text
+    for draft in (right, right.replace("very", "ferry and"), "Nothing like it at all."):
+        passes.clear()
+        heard = whisper.transcribe(sound, "", beam_size=5, draft=draft)
+        assert (heard.text, len(passes) <= needed) == (right, True)
+        assert heard.mean_log_prob == pytest.approx(alone.mean_log_prob, abs=0.005)
+        assert draft != right or len(passes) <= needed // 2
+
+
+def test_a_short_window_gives_the_text_of_ctranslate2s_search_in_a_long_one(
+    whisper, encoded_frames
+):
+    sound = speak("the orchard was sparkling in the sun", "rms")
+    ours = whisper.transcribe(sound, "", beam_size=5)
+    assert encoded_frames[0] == 400
+    whisper.device = "cuda"  # the way that a GPU searches, run here on the CPU
+    theirs = whisper.transcribe(sound, "", beam_size=5)
+    assert split_words(ours.text) == split_words(theirs.text)
+
+
+def test_a_favoured_phrase_wins_only_where_it_was_said(whisper):
+    favoured = {"Kathryn": 12.0}
+    said, unsaid = speak("please ask Catherine about it", "rms"), real_go_forward()
+    assert "Kathryn" not in whisper.transcribe(said, "", beam_size=5).text
+    assert "Kathryn" in whisper.transcribe(said, "", beam_size=5, favoured=favoured).text
+    assert "Kath" not in whisper.transcribe(unsaid, "", beam_size=5, favoured=favoured).text
 
 
 def test_the_same_samples_are_encoded_once(whisper, encoded_frames):
@@ -147,11 +193,10 @@ def test_a_model_that_never_ends_is_stopped(tmp_path):
     ("attempts", "text", "runaway"),
     [
         ([" Buy milk."], "Buy milk.", False),
-        ([" Buy milk." * 2, " Buy milk."], "Buy milk.", False),
-        ([" Down down.", " Down."], "Down.", False),
+        ([" Buy milk." * 50, " Buy milk."], "Buy milk.", False),
         ([" That is a very very good idea."], "That is a very very good idea.", False),
-        ([" No, no, no, no."] * 2, "No, no, no, no.", False),
-        ([" So" + " buy milk," * 9] * 2, "So buy milk,", True),
+        ([" No, no, no, no."], "No, no, no, no.", False),
+        ([" So" + " buy milk," * 9], "So buy milk,", True),
         ([" Very very good." + " Buy milk." * 50] * 2, "Very very good. Buy milk", True),
     ],
 )
@@ -164,6 +209,7 @@ def test_repeats(whisper, whisper_tiny, monkeypatch, attempts, text, runaway):
 
     scripted = SimpleNamespace(encode=lambda *_, **__: None, generate=generate)
     monkeypatch.setattr(whisper, "_model", scripted)
+    whisper.device = "cuda"  # There the search is CTranslate2's.
     heard = whisper.transcribe(np.tile(NOISE, 8), "")
     assert (heard.text, heard.runaway, answers) == (text, runaway, [])
 

@@ -36,6 +36,9 @@ class StandIn:
             threading.Timer(self.delay, lambda: future.set_result(self.answer(request))).start()
         return future
 
+    def preload(self):
+        pass
+
     def words_so_far(self, samples, start):
         return ""
 

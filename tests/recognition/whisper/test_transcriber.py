@@ -3,10 +3,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from utterances import evidence_of
 
 from assistant import Result
 from assistant.language.grammar.active import ActiveGrammars
 from assistant.language.lexicon.lexicon import Lexicon
+from assistant.language.lexicon.phones import N_THIRDS
 from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.recognition.judges.faults import Faults
 from assistant.recognition.openings import Opening, Openings
@@ -14,25 +16,30 @@ from assistant.recognition.paths import COMMANDS
 from assistant.recognition.whisper.transcriber import WhisperTranscriber
 
 
-def hearing(text, no_speech_prob=0.0):
+def hearing(text, no_speech_prob=0.0, mean_log_prob=-0.1):
     transcript = Future()
-    transcript.set_result(WhisperTranscript(text, -0.1, no_speech_prob, runaway=False))
+    transcript.set_result(WhisperTranscript(text, mean_log_prob, no_speech_prob, runaway=False))
     return WhisperTranscriber(
         SimpleNamespace(transcribe=lambda *_, **__: transcript, problem=None), Faults(print)
     )
 
 
-def request(invited=False, opening=None):
+def request(invited=False, opening=None, said=None):
+    """Any words fit its frames, unless it has those of something that was `said`."""
+    evidence = None if said is None else evidence_of(said)
     return SimpleNamespace(
         samples=np.zeros(16000, "f"),
         openings=Openings(text=opening),
         own_result=Result(False, start=0.0, end=1.0),
         invited=invited,
         lexicon=Lexicon(),
-        speech_seconds=1.0,
+        speech_seconds=evidence.speech_seconds if evidence else 1.0,
         active_grammars=ActiveGrammars(()),
         sentences=(),
         wants_text=bool(opening),
+        frames=evidence.likelihoods if evidence else np.zeros((100, N_THIRDS), "f"),
+        clarity=evidence.clarity if evidence else 0.9,
+        nearby_names=(),
     )
 
 
@@ -42,20 +49,47 @@ def test_a_short_opening_is_mended_only_in_invited_speech(invited, text):
     assert COMMANDS.transcribe(hearing("Quick with it"), request(invited, opening)).text == text
 
 
-@pytest.mark.parametrize("text", ["Oh.", "oh?", "Oh... Oh...", "Uh-huh.", "Hmm...", " Um, ah!"])
+@pytest.mark.parametrize(
+    "text",
+    ["Oh.", "oh?", "Oh... Oh...", "Uh-huh.", "Hmm...", " Um, ah!", "Pfft!", "Ugh!", "Ha ha ha!"],
+)
 def test_a_lone_interjection_is_not_dictated(text):
     assert hearing(text).transcribe_dictation(request()) is None
 
 
-@pytest.mark.parametrize("text", ["Oh, I see.", "Literally oh.", "Ohio.", "Ahead.", "O."])
+@pytest.mark.parametrize("text", ["Oh, I see.", "Literally oh.", "Ohio.", "Ahead.", "O.", "He."])
 def test_words_that_only_begin_like_an_interjection_are_dictated(text):
     assert hearing(text).transcribe_dictation(request()).text == text
 
 
-def test_dictation_needs_whisper_to_be_surer_of_speech_than_a_command_does():
-    doubtful = hearing("Thank you.", no_speech_prob=0.5)
-    assert doubtful.transcribe_dictation(request()) is None
-    assert doubtful.transcribe_command(request()).text == "Thank you."
+def test_dictation_needs_more_proof_of_speech_than_a_command_does():
+    doubtful, unclear = hearing("Thank you.", no_speech_prob=0.5, mean_log_prob=-1.0), request()
+    unclear.clarity = 0.4
+    assert doubtful.transcribe_dictation(unclear) is None
+    assert doubtful.transcribe_command(unclear).text == "Thank you."
+
+
+def test_words_are_typed_only_if_the_first_pass_bears_them_out():
+    rng, doubtful = np.random.default_rng(0), hearing("Thank you.", 0.3, -0.8)
+    cough = (rng.standard_normal(5000) * np.exp(-np.linspace(0, 5, 5000)) / 4).astype("f")
+    assert doubtful.transcribe_dictation(request(said=cough)) is None
+    assert doubtful.transcribe_dictation(request(said="thank you")).text == "Thank you."
+
+
+def test_a_whole_sentence_is_kept_however_unclear_the_sound():
+    (unclear := request()).clarity, sentence = 0.0, "We will all meet at the station."
+    unclear.frames -= 9
+    assert hearing(sentence, 0.6, -1.1).transcribe_dictation(unclear).text == sentence
+
+
+def test_a_copy_of_the_prompt_is_written_down_again_without_it():
+    first, second = "The shop is closed.", "We can try again later."
+    transcriber = hearing(first)
+    transcriber.transcribe_dictation(request(said=first))
+    answers = {text: hearing(text)._worker.transcribe() for text in (first, second)}
+    transcriber._worker.transcribe = lambda _, prompt, **__: answers[prompt.strip() or second]
+    (later := request(said=second)).own_result = Result(False, start=9.0, end=10.0)
+    assert transcriber.transcribe_dictation(later).text == second
 
 
 class Prompted:
