@@ -1,7 +1,7 @@
-"""Keyword spotting: finds the user's names, and "comma", in the first pass's frames.
+"""Keyword spotting: finds the user's names, and marks such as "comma", in the first pass's frames.
 
-A transcriber spells such a word as other words of a like sound, such as "karma". Where the keyword
-fits the frames as well as those do, and the transcriber was unsure of them, it takes their place.
+A transcriber spells such a word as others of a like sound, such as "karma". So it is told what was
+spotted. If it still writes other words, one that fits the frames as well may take their place.
 """
 
 import re
@@ -19,13 +19,14 @@ from assistant.language.lexicon.words import split_words
 from assistant.recognition.timed_text import TimedText, sounds_of
 from assistant.speech.search.alignment import NO_WORD, StateGraph
 from assistant.support.units import Floats
+from assistant.text.marks import MARK_NAMES
 
 _MOST_KEYWORDS, _MOST_HITS = 150, 4
 _OTHER_SPEECH_NATS = 2.0  # A keyword is sought where it is less than this behind, for each frame.
 _FRAME_WEIGHT = 0.2  # Frames are far from independent, so their nats count for this much.
 _MOST_DOUBT_NATS = 6.0
 # A keyword needs this much evidence to replace other words. A short one sounds like more of them.
-_TAUGHT_NATS, _LISTED_NATS, _NEARBY_NATS, _COMMA_NATS = 1.0, 1.0, 3.0, 3.0
+_TAUGHT_NATS, _LISTED_NATS, _NEARBY_NATS, _MARK_NATS = 1.0, 1.0, 3.0, 3.0
 _SHORT_PHONES, _SHORTNESS_NATS = 6, 1.0
 _NAME_LIKE_NATS = 3.0  # The transcriber took the words for a name too.
 _POSSESSIVE = parse_phones("Z")
@@ -46,6 +47,7 @@ class Keyword:
 class Hit:
     keyword: Keyword
     span: Span
+    clearness: float  # from 0 to 1, where no other sound fits any of its frames better
 
 
 def names_to_spot(lexicon: Lexicon, nearby_names: Sequence[str]) -> list[Keyword]:
@@ -63,14 +65,16 @@ def names_to_spot(lexicon: Lexicon, nearby_names: Sequence[str]) -> list[Keyword
     return [keyword for keyword in keywords.values() if keyword.sounds]
 
 
-def comma(lexicon: Lexicon) -> Keyword:
-    return Keyword("comma", tuple(lexicon.pronounce("comma")), _COMMA_NATS, is_name=False)
+def marks_to_spot(lexicon: Lexicon) -> list[Keyword]:
+    sounds = {name: tuple(lexicon.phrase(name.split())) for name in MARK_NAMES}
+    return [Keyword(name, own, _MARK_NATS, is_name=False) for name, own in sounds.items()]
 
 
 def spot(keywords: Sequence[Keyword], frames: Floats) -> list[Hit]:
     """The places where each may have been said, the clearest first."""
-    found = [hit for keyword in keywords for hit in _hits(keyword, frames)]
-    return [hit for _, hit in sorted(found, key=lambda scored: -scored[0])]
+    scores = np.pad(frames + np.float32(_OTHER_SPEECH_NATS), ((0, 0), (0, 1)))
+    found = (hit for keyword in keywords for hit in _hits(keyword, scores))
+    return sorted(found, key=lambda hit: -hit.clearness)
 
 
 def with_keywords(text: TimedText, hits: Sequence[Hit], doubts: Mapping[str, float]) -> TimedText:
@@ -99,6 +103,8 @@ def _changes(text: TimedText, hit: Hit, doubts: Mapping[str, float]) -> Iterator
     touched = [at for at, span in enumerate(text.spans) if _overlap(span, hit.span)]
     runs = (range(first, last + 1) for first in touched[:2] for last in touched[-2:])
     for places in filter(None, runs):
+        if not keyword.is_name and len(places) < len(text.words):
+            continue  # Within a sentence, the transcriber knows better where a mark can stand.
         words = text.words[places.start : places.stop]
         edges = _EDGES.fullmatch(" ".join(words))
         assert edges
@@ -134,15 +140,16 @@ def _overlap(first: Span, second: Span) -> bool:
     return first[0] < second[1] and second[0] < first[1]
 
 
-def _hits(keyword: Keyword, frames: Floats) -> Iterator[tuple[float, Hit]]:
-    scores = np.pad(frames + np.float32(_OTHER_SPEECH_NATS), ((0, 0), (0, 1)))
+def _hits(keyword: Keyword, scores: Floats) -> Iterator[Hit]:
+    """The last column of `scores` is that of other speech."""
     for _ in range(_MOST_HITS):
-        path = _amid_other_speech(keyword.sounds, frames.shape[1]).align(scores)
+        path = _amid_other_speech(keyword.sounds, scores.shape[1] - 1).align(scores)
         if not path or path.score <= 0:
             return
         first, last = np.flatnonzero(path.words != NO_WORD)[[0, -1]].tolist()
-        yield path.score / (last + 1 - first), Hit(keyword, (first, last + 1))
-        scores[first : last + 1, :-1] = -_MOST_DOUBT_NATS
+        yield Hit(keyword, (first, last + 1), path.score / (last + 1 - first) / _OTHER_SPEECH_NATS)
+        scores = scores.copy()
+        scores[first : last + 1, :-1] = -np.inf
 
 
 @lru_cache(maxsize=2 * _MOST_KEYWORDS)

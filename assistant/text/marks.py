@@ -21,8 +21,9 @@ JOINING = {
 }
 STANDING = {"asterisk": "*", "ampersand": "&", "plus sign": "+", "equals sign": "="}
 FORMATTERS = ("snake case", "kebab case", "camel case", "pascal case", "all caps", "no spaces")
+MARK_NAMES = (*CLOSING, *OPENING, *JOINING, *STANDING, *FORMATTERS)
 
-_NAMES = {n.replace(" ", ""): n for n in (*CLOSING, *OPENING, *JOINING, *STANDING, *FORMATTERS)}
+_NAMES = {name.replace(" ", ""): name for name in MARK_NAMES}
 _ANY_NAME = "|".join(name.replace(" ", "[ -]?") for name in _NAMES.values())
 _SPOKEN = re.compile(rf"(?<![\w'-])({_ANY_NAME})(?![\w'-])", re.IGNORECASE)
 _NEARBY_CHARACTERS = 80

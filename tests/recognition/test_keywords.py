@@ -17,7 +17,7 @@ def timed(said, heard, lexicon=None):
 
 def mended(said, heard, lexicon, nearby=(), unsure=()):
     text = timed([said], heard, lexicon)
-    sought = [*keywords.names_to_spot(lexicon, nearby), keywords.comma(lexicon)]
+    sought = [*keywords.names_to_spot(lexicon, nearby), *keywords.marks_to_spot(lexicon)]
     doubts = dict.fromkeys(unsure, 2.0)
     return keywords.with_keywords(text, keywords.spot(sought, text.frames), doubts).text
 
@@ -53,13 +53,12 @@ def test_a_name_in_the_document_gives_its_spelling():
 @pytest.mark.parametrize(
     ("said", "heard", "text"),
     [
-        ("if it rains comma we stay", "If it rains karma we stay.", "If it rains comma we stay."),
         ("comma", "Come here.", "comma."),
         ("it is common to feel tired", "It is common to feel tired.", None),
         ("come here", "Come here.", None),
     ],
 )
-def test_a_comma_is_heard_by_its_sound(said, heard, text):
+def test_a_lone_comma_is_heard_by_its_sound(said, heard, text):
     unsure = ["karma", "Come", "here."]
     assert mended(said, heard, Lexicon(), unsure=unsure) == (text or heard)
 

@@ -4,9 +4,10 @@ import re
 
 from assistant.language.lexicon.words import split_words
 from assistant.pretrained.whisper.results import WhisperTranscript
+from assistant.recognition.counting import with_counted_repeats
 from assistant.recognition.protocols import JudgeRequest
 from assistant.recognition.timed_text import TimedText
-from assistant.support.units import FRAME_SECONDS, Seconds
+from assistant.support.units import FRAME_SECONDS
 
 _LEAST_MEAN_LOG_PROB, _MOST_NO_SPEECH_PROB = -1.2, 0.75
 _MOST_DRAFTED_NO_SPEECH_PROB = 0.5
@@ -44,9 +45,11 @@ def drafted_text(transcript: WhisperTranscript) -> str:
     return "" if is_noise or _is_interjection(text) else text
 
 
-def could_fill(text: str, speech_seconds: Seconds) -> bool:
-    """Whether so many words can be said in that time."""
-    return len(text.split()) <= _SPARE_WORDS + _MOST_WORDS_PER_SECOND * speech_seconds
+def believed(heard: WhisperTranscript, request: JudgeRequest) -> TimedText | None:
+    """Its text, with each repeat counted, unless that has more words than the speech could hold."""
+    text = with_counted_repeats(TimedText(spoken_text(heard), request.frames, request.lexicon))
+    most_words = _SPARE_WORDS + _MOST_WORDS_PER_SECOND * request.speech_seconds
+    return text if 0 < len(text.words) <= most_words else None
 
 
 def fit(text: TimedText | None, request: JudgeRequest) -> float:

@@ -12,30 +12,21 @@ import numpy as np
 from assistant.pretrained.protocol import WorkerError
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.pretrained.whisper.results import WhisperTranscript
-from assistant.recognition import keywords
-from assistant.recognition.counting import with_counted_repeats
 from assistant.recognition.judges.faults import Faults
 from assistant.recognition.protocols import JudgeRequest
-from assistant.recognition.timed_text import TimedText
 from assistant.recognition.whisper import inventions, prompts
 from assistant.recognition.whisper.boundaries import Phrase, find_boundary
 from assistant.recognition.whisper.drafts import Drafts
-from assistant.recognition.whisper.mark_readings import read_marks
+from assistant.recognition.whisper.free_text import BEAM_SIZE, FreeTextWriter
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
 from assistant.text.formatting import written
-from assistant.text.marks import CLOSING
 from assistant.text.transcript import Transcript
 
 _CONTEXT_SECONDS = 30.0  # The phrase before is given as the prompt if it is this recent.
 _CONTEXT_WORDS = 30
 # A command's first words, such as "select", join the prompt if the first pass hears them this well.
 _HINTED_LEAD_NATS = 3.0
-_FREE_BEAM_SIZE = 5  # Greedy decoding made a quarter more errors on accented speech.
-# People say these far more often in dictation than in the speech that Whisper learned from.
-_MARK_NATS, _NAME_NATS = 2.0, 2.0
-_FAVOURED_MARKS = {
-    form: _MARK_NATS for name in (*CLOSING, "new line") for form in (name, name.capitalize())
-}
+_LEAST_SENTENCE_WORDS = 4
 
 # Free text has no result without Whisper, so it is tried again when the worker has been replaced.
 # Dictation waits out a longer back-off, or a short outage would lose a whole backlog.
@@ -53,6 +44,7 @@ class WhisperTranscriber:
     ) -> None:
         self._worker, self._drafter, self._faults = worker, drafter or worker, faults
         self._drafts = Drafts(self._drafter, faults)
+        self._writer = FreeTextWriter(worker, self._drafter)
         self._phrases: list[Phrase] = []
         self._times_forgotten = 0
         self._loading: Future[WhisperTranscript] | None = None
@@ -117,11 +109,11 @@ class WhisperTranscriber:
         self.forget_dictated()
         prompt = prompts.prompt_for(request.active_grammars, request.sentences)
         if request.openings.text:
-            text, _ = self._free_text(request, prompt)
-            return self._with_marks_read(text, "") if text else None
-        beam_size = _FREE_BEAM_SIZE if request.openings.name or request.invited else 1
-        found = self._worker.transcribe(request.samples, prompt, beam_size=beam_size).result()
-        text = _believed(found, request)
+            found = self._writer.write(request, prompt)
+            return found and self._writer.with_marks_read(found)
+        beam_size = BEAM_SIZE if request.openings.name or request.invited else 1
+        heard = self._worker.transcribe(request.samples, prompt, beam_size=beam_size).result()
+        text = inventions.believed(heard, request)
         return Transcript(text.text, is_spoken=True) if text else None
 
     def _phrase(self, request: JudgeRequest) -> Transcript | None:
@@ -136,54 +128,25 @@ class WhisperTranscriber:
         if (opening := request.openings.text) and opening.lead > _HINTED_LEAD_NATS:
             prompt = f"{prompt} {prompts.written(opening.words)} this."
         with self._drafts.finishing(start) as draft:
-            text, found = self._free_text(request, prompt, draft)
-            if not (text and inventions.is_speech(text, found, request)):
+            found = self._writer.write(request, prompt, draft)
+            if not (found and inventions.is_speech(found.text, found.heard, request)):
                 return None
             boundary, before = None, ""
             if earlier and times_forgotten == self._times_forgotten:
                 with suppress(WorkerError):  # The words must not be lost for want of a comma.
-                    boundary = find_boundary(earlier[-1], text.text, request, self._drafter)
+                    boundary = find_boundary(earlier[-1], found.text.text, request, self._drafter)
                 goes_on = boundary.mark != "." if boundary else earlier[-1].text[-1:].isalnum()
                 before = earlier[-1].text.rstrip(".") * goes_on
-            transcript = replace(self._with_marks_read(text, before), boundary=boundary)
-        phrase = Phrase.of(text, written(transcript), request)
+            transcript = replace(self._writer.with_marks_read(found, before), boundary=boundary)
+        if _lacks_stop(transcript.text):
+            transcript = replace(transcript, text=f"{transcript.text}.")
+        phrase = Phrase.of(found.text, written(transcript), request)
         with self._lock:
             if times_forgotten == self._times_forgotten:
                 self._phrases = [*earlier[-2:], phrase]
         return transcript
 
-    def _free_text(
-        self, request: JudgeRequest, prompt: str, draft: str = ""
-    ) -> tuple[TimedText | None, WhisperTranscript]:
-        """Names that the first pass may have heard are hints, and then mend the transcript."""
-        sought = keywords.names_to_spot(request.lexicon, request.nearby_names)
-        hits = keywords.spot([*sought, keywords.comma(request.lexicon)], request.frames)
-        names = [hit.keyword.written for hit in hits if hit.keyword.is_name]
 
-        def attempt(before: str, guess: str) -> tuple[TimedText | None, WhisperTranscript]:
-            found = self._worker.transcribe(
-                request.samples,
-                f"{prompts.vocabulary_prompt(names)} {before}",
-                beam_size=_FREE_BEAM_SIZE,
-                draft=guess,
-                favoured=_FAVOURED_MARKS | dict.fromkeys(names, _NAME_NATS),
-            ).result()
-            text = _believed(found, request)
-            return text and keywords.with_keywords(text, hits, found.doubts), found
-
-        tries = [attempt(prompt, draft)]
-        if prompt and inventions.may_be_misled(tries[0][0], request):
-            tries.append(attempt("", tries[0][1].text))
-        return max(tries, key=lambda tried: inventions.fit(tried[0], request))
-
-    def _with_marks_read(self, text: TimedText, before: str) -> Transcript:
-        """If they cannot be scored, grammar alone decides."""
-        with suppress(WorkerError):
-            return Transcript(text.text, True, marks=read_marks(text, before, self._drafter))
-        return Transcript(text.text, is_spoken=True)
-
-
-def _believed(found: WhisperTranscript, request: JudgeRequest) -> TimedText | None:
-    text = inventions.spoken_text(found)
-    counted = with_counted_repeats(TimedText(text, request.frames, request.lexicon))
-    return counted if text and inventions.could_fill(counted.text, request.speech_seconds) else None
+def _lacks_stop(text: str) -> bool:
+    """Whisper now and then leaves it out. The next phrase takes it back where none belongs."""
+    return text[-1].isalnum() and len(text.split()) >= _LEAST_SENTENCE_WORDS

@@ -24,6 +24,8 @@ ASKED_EARLY = known_failure(
 class StandIn:
     """`answer` makes a judgement from a request, after `delay`. Without it, the test answers."""
 
+    nearby_names = ()
+
     def __init__(self, answer=None, deadline_seconds=600, delay=0.05):
         self.answer, self.deadline_seconds, self.delay = answer, deadline_seconds, delay
         self.requests, self.futures = [], []
