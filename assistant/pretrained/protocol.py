@@ -9,6 +9,7 @@ from assistant.support.errors import HarkenError
 _LENGTHS = struct.Struct("<II")
 
 Fields = dict[str, Any]
+ABORT: Fields = {"operation": "abort"}  # It is about the request in hand, and gets no answer.
 
 
 class WorkerError(HarkenError):

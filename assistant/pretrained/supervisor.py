@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from assistant.pretrained.liveness import Watchdog
-from assistant.pretrained.protocol import Fields, WorkerError, receive_message, send_message
+from assistant.pretrained.protocol import ABORT, Fields, WorkerError, receive_message, send_message
 from assistant.support.launch import module_command
 from assistant.support.supervision import back_off_seconds
 from assistant.support.units import Seconds
@@ -56,6 +56,8 @@ class WorkerSupervisor:
         self._rest_seconds, self._timeout_seconds = rest_seconds, timeout_seconds
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         self._lock = threading.Lock()  # orders `submit` and `close`
+        self._writing = threading.Lock()  # orders the messages to the process
+        self._in_hand: Future[Any] | None = None
         self._thread: threading.Thread | None = None
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = self._loaded = False
@@ -89,6 +91,13 @@ class WorkerSupervisor:
                 self._thread = threading.Thread(target=self._serve, name=self._title, daemon=True)
                 self._thread.start()
         return future
+
+    def abort(self, future: Future[Any]) -> None:
+        """Cancel a request, or ask the process to give it up. It may be answered all the same."""
+        if not future.cancel():
+            with self._writing, suppress(OSError, ValueError):
+                if (process := self._process) and process.stdin and self._in_hand is future:
+                    send_message(process.stdin, ABORT)
 
     def close(self) -> None:
         with self._lock:
@@ -168,7 +177,7 @@ class WorkerSupervisor:
 
     def _ask(self, job: _Job) -> Any:
         try:
-            result = self._exchange(job.request, job.audio)
+            result = self._exchange(job.request, job.audio, job.future)
         except _WorkerLost as error:
             self._options["gpu"] = False
             raise self._record_failure(error) from None
@@ -177,7 +186,9 @@ class WorkerSupervisor:
             self._failures = 0
         return result
 
-    def _exchange(self, request: Fields, audio: bytes = b"") -> Any:
+    def _exchange(
+        self, request: Fields, audio: bytes = b"", future: Future[Any] | None = None
+    ) -> Any:
         process = self._process
         assert process and process.stdin and process.stdout
         if self._closed:
@@ -186,11 +197,15 @@ class WorkerSupervisor:
         silence_seconds *= 2 ** min(self._failures, _MOST_DOUBLINGS)
         try:
             with Watchdog(process.kill, silence_seconds, self._timeout_seconds) as watchdog:
-                send_message(process.stdin, request, audio)
+                with self._writing:
+                    self._in_hand = future
+                    send_message(process.stdin, request, audio)
                 while "alive" in (answer := receive_message(process.stdout)[0]):
                     watchdog.note_beat()
         except (OSError, EOFError, ValueError) as error:
             raise self._lost() from error
+        finally:
+            self._in_hand = None
         if "error" in answer:
             raise (_WorkerLost if answer.get("fatal") else WorkerError)(answer["error"])
         return answer["result"]

@@ -25,6 +25,7 @@ from assistant.speech.frontend.normaliser import Frames
 from assistant.support.units import STEP_SECONDS, STRIDE, Floats, Ints, Seconds
 
 _MIN_SPEECH_STEPS = 3
+_GONE_ON_STEPS = 6  # Speech this long after a pause makes the work that began in it useless.
 _TRAILING_STEPS = 16  # skipped talk has been silent for longer than this when it ends
 _UNSURE_STEPS = 35  # so soon after an onset, the network may not have reported the speech yet
 
@@ -152,6 +153,11 @@ class Listener:
             if checkpoint is Checkpoint.PAUSED:
                 self._start_judges_early(segment)
                 continue
+            if (
+                self._early
+                and segment.first_pass.loop.speech_end > self._early_step + _GONE_ON_STEPS
+            ):
+                self._cancel_early()
             self._skip_if_overheard(segment)
             if (text := self._words_so_far(segment)) != self._partial_text:
                 self._partial_text = text

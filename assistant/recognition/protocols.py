@@ -4,8 +4,9 @@ Their methods are called on one thread of their own, and may block. A `HarkenErr
 is shown to the user. Harken then goes on with its own verdict.
 """
 
+import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 from assistant.language.grammar.active import ActiveGrammars
@@ -36,6 +37,7 @@ class JudgeRequest:
     frames: Floats  # [frames, N_THIRDS]: the first pass's log likelihoods for `samples`
     clarity: float  # how sure the first pass is of its phones, from 0 to 1
     nearby_names: tuple[str, ...] = ()  # from the focused document, the nearest to the cursor first
+    withdrawn: threading.Event = field(default_factory=threading.Event)  # No answer is wanted now.
 
 
 @runtime_checkable

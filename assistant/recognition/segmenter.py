@@ -27,6 +27,7 @@ WAIT_FINISHED_STEPS = 8  # the grammar allows nothing more
 _WAIT_OPEN_STEPS = 24  # the command is whole, but could go on
 WAIT_UNFINISHED_STEPS = 50
 _WAIT_TALK_STEPS = 20  # cutting talk at every breath would make many short, command-like pieces
+_LULL_STEPS = 5  # In dictation, the transcriber begins after this much, in case the phrase is over.
 
 MAX_UTTERANCE_STEPS = 1000
 _MAX_NOISE_STEPS = 200  # an utterance with no speech in it is dropped after this
@@ -40,6 +41,7 @@ _CUTS = ((900, 0), (750, 1), (550, 3), (330, 7))
 _SHORTEST_PHRASE_STEPS = 100
 
 _PAUSE_DB = 9.0  # Talk that is skipped has paused when its level stays this far below its peak.
+_LULL_DB = 18.0  # The same for dictation, where it only has the first pass look for a pause.
 
 
 class Pace(Enum):
@@ -159,10 +161,11 @@ class Segmenter:
                 if end - segment.searched_frames >= _BATCH_STEPS * STRIDE:
                     segment.searched_frames = end
                     yield Checkpoint.SEARCHED
-                    if self._has_paused(segment) or segment.steps >= MAX_UTTERANCE_STEPS:
+                    has_paused = self._has_paused(segment, _WAIT_TALK_STEPS, _PAUSE_DB)
+                    if has_paused or segment.steps >= MAX_UTTERANCE_STEPS:
                         break
                 continue
-            may_have_ended = self._may_have_ended(segment)
+            may_have_ended = self._may_have_ended(segment, pace())
             if may_have_ended or end - segment.searched_frames >= _BATCH_STEPS * STRIDE:
                 self._search(segment, end)
                 yield Checkpoint.SEARCHED
@@ -173,7 +176,7 @@ class Segmenter:
                 if self._has_ended(segment.steps, hypothesis, pace()):
                     break
                 is_phrase = pace() is Pace.DICTATION and hypothesis.loop.speech_end
-                is_paused = segment.steps - hypothesis.loop.speech_end >= WAIT_FINISHED_STEPS
+                is_paused = segment.steps - hypothesis.loop.speech_end >= _LULL_STEPS
                 if (is_phrase and is_paused) or (
                     hypothesis.path.complete and not hypothesis.is_talk
                 ):
@@ -210,10 +213,10 @@ class Segmenter:
             segment.first_pass.push(self.stream.features[segment.searched_frames : until_frame])
             segment.searched_frames = until_frame
 
-    def _has_paused(self, segment: Segment) -> bool:
-        """Skipped talk is followed by its level alone."""
+    def _has_paused(self, segment: Segment, steps: int, drop_db: float) -> bool:
+        """By the level alone, which needs no look-ahead and no network."""
         level_db = self.stream.surroundings.levels_db(slice(segment.n_frames))
-        return bool(level_db[-_WAIT_TALK_STEPS * STRIDE :].max() < level_db.max() - _PAUSE_DB)
+        return bool(level_db[-steps * STRIDE :].max() < level_db.max() - drop_db)
 
     def _cut(self, segment: Segment) -> bool:
         """Cut long dictation in its longest pause, or at last in its quietest moment."""
@@ -235,10 +238,12 @@ class Segmenter:
         self._cuts = [self._cuts[-1], segment.cut_time]
         return True
 
-    def _may_have_ended(self, segment: Segment) -> bool:
+    def _may_have_ended(self, segment: Segment, pace: Pace) -> bool:
         """The gate notices quiet first. In noise only the network does, after its look-ahead."""
         if segment.steps < self._next_check_step:
             return False
+        if pace is Pace.DICTATION and self._has_paused(segment, _LULL_STEPS, _LULL_DB):
+            return True  # A breath holds the gate open, and the transcriber should start at once.
         loop = segment.first_pass.loop
         quiet_steps = segment.steps - self._gate_open_step + OFF_FRAMES // STRIDE + 2
         silent_steps = len(loop.is_speech) - loop.speech_end
@@ -259,7 +264,7 @@ class Segmenter:
         if due - step > _WAIT_OPEN_STEPS:  # the speaker may go on, and finish, before then
             self._next_check_step = step + WAIT_FINISHED_STEPS + _BATCH_STEPS
         # In dictation, also look after a short pause, so that the judges start early.
-        pause_step = hypothesis.loop.speech_end + WAIT_FINISHED_STEPS
+        pause_step = hypothesis.loop.speech_end + _LULL_STEPS
         if pace is Pace.DICTATION and step < pause_step:
             self._next_check_step = pause_step
         return step >= due

@@ -5,7 +5,7 @@ the tokens that the draft has after them. Where the draft is right, the search t
 further pass. A draft never changes the result.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,9 +17,11 @@ from assistant.support.units import Floats
 
 Tokens = tuple[int, ...]
 
-_BEAM_NATS = 2.5  # A hypothesis that falls this far behind the best is dropped.
+_BEAM_NATS = 2.0  # A hypothesis that falls this far behind the best is dropped.
 _TOKEN_REWARD_NATS = 0.3  # Without it, a search likes to stop at the first full stop.
+_REPEAT_NATS = 0.5  # for each token that repeats three, so that a loop loses to the text's end
 _GUESSED_FOR_BEST, _GUESSED_FOR_OTHERS = 17, 2  # tokens of the draft, in one pass
+_REJOINED_TOKENS, _MOST_LENGTH_GAP = 2, 2
 _DRAFT_REACH = 6  # A hypothesis is sought this many tokens from its own place in the draft.
 
 
@@ -45,10 +47,12 @@ class _Hypothesis(NamedTuple):
     tokens: Tokens
     log_prob: float
     bias: BiasState
+    reward: float = 0.0  # for its length, less what it repeats
+    parent: "_Hypothesis | None" = None
 
     @property
     def score(self) -> float:
-        return self.log_prob + _TOKEN_REWARD_NATS * len(self.tokens) + self.bias.earned
+        return self.log_prob + self.reward + self.bias.earned
 
     @property
     def hoped(self) -> float:
@@ -71,11 +75,18 @@ class BeamSearch:
         self._choices: dict[Tokens, list[tuple[int, float]]] = {}  # with their log probabilities
         self._no_speech_prob = 0.0
 
-    def run(self, prefix: Sequence[int], limit: int, draft: Sequence[int] = ()) -> Found:
-        """A text that never ends is given back with `limit` tokens."""
+    def run(
+        self,
+        prefix: Sequence[int],
+        limit: int,
+        draft: Sequence[int],
+        before_pass: Callable[[], None],
+    ) -> Found:
+        """A text that never ends is given back with `limit` tokens. `before_pass` may raise."""
         beam = _Beam([_Hypothesis((), 0.0, self._bias.start)])
         while beam.going and len(beam.going[0].tokens) < limit:
             if any(each.tokens not in self._choices for each in beam.going):
+                before_pass()
                 self._decode(prefix, self._needed(beam, limit, draft))
             beam = self._step(beam)
         best = beam.ended or beam.going[0]
@@ -86,22 +97,31 @@ class BeamSearch:
     def _step(self, beam: _Beam) -> _Beam:
         """Add a token to each hypothesis whose choices are known."""
         longer = [
-            _Hypothesis((*tokens, token), log_prob + own, self._bias.after(bias, token))
-            for tokens, log_prob, bias in beam.going
-            for token, own in self._choices.get(tokens, ())
+            self._extended(old, token, log_prob)
+            for old in beam.going
+            for token, log_prob in self._choices.get(old.tokens, ())
         ]
         longer += [beam.ended] if beam.ended else []
         end, best = self._vocabulary.end_of_text, max(longer, key=lambda each: each.score)
         near = [each for each in longer if each.hoped >= best.score - _BEAM_NATS]
         near.sort(key=lambda each: (each is not best, -each.hoped))
+        near = [each for each in near if each is best or not _is_outdone(each, best)]
         ended = next((each for each in near if each.tokens[-1] == end), None)
         return _Beam([each for each in near[: self._size] if each.tokens[-1] != end], ended)
+
+    def _extended(self, old: _Hypothesis, token: int, log_prob: float) -> _Hypothesis:
+        tokens = (*old.tokens, token)
+        is_repeat = tokens[-3:] in zip(old.tokens, old.tokens[1:], old.tokens[2:], strict=False)
+        reward = old.reward + (-_REPEAT_NATS if is_repeat else _TOKEN_REWARD_NATS)
+        return _Hypothesis(
+            tokens, old.log_prob + log_prob, self._bias.after(old.bias, token), reward, old
+        )
 
     def _needed(self, beam: _Beam, limit: int, draft: Sequence[int]) -> list[Tokens]:
         """The texts whose choices are wanted now, or will be as far as the best is known."""
         needed: list[Tokens] = []
         while beam.going and (length := len(beam.going[0].tokens)) < limit:
-            for rank, (tokens, _, _) in enumerate(beam.going):
+            for rank, tokens in enumerate(each.tokens for each in beam.going):
                 if tokens not in self._choices:
                     count = min(limit - length, _GUESSED_FOR_OTHERS if rank else _GUESSED_FOR_BEST)
                     guess = continuation(tokens, draft)[:count]
@@ -133,6 +153,28 @@ class BeamSearch:
             state = self._bias.after(state, token)
         chosen += self._bias.favoured(state)
         return [(token, float(logits[token] - log_total)) for token in dict.fromkeys(chosen)]
+
+
+def _is_outdone(other: _Hypothesis, best: _Hypothesis) -> bool:
+    """Recombination: whether it has come back to the best one's tokens, with a lower score.
+
+    It may have a token or two more than the best, or fewer, such as a comma.
+    """
+    pairs = [(other, earlier) for earlier in _with_forebears(best)]
+    pairs += [(earlier, best) for earlier in _with_forebears(other)]
+    return any(
+        own.tokens[-_REJOINED_TOKENS:] == rival.tokens[-_REJOINED_TOKENS:]
+        and own.hoped < rival.score
+        and own.tokens[: len(rival.tokens)] != rival.tokens[: len(own.tokens)]
+        for own, rival in pairs
+    )
+
+
+def _with_forebears(hypothesis: _Hypothesis) -> list[_Hypothesis]:
+    line = [hypothesis]
+    while len(line) <= _MOST_LENGTH_GAP and (parent := line[-1].parent):
+        line.append(parent)
+    return line
 
 
 def continuation(tokens: Sequence[int], draft: Sequence[int]) -> Sequence[int]:

@@ -121,6 +121,10 @@ class WhisperWorker:
             request, _as_bytes(samples), lambda fields: WhisperTranscript(**fields)
         )
 
+    def abort(self, transcript: Future[WhisperTranscript]) -> None:
+        """Free the worker for its next request as soon as it can be."""
+        self._supervisor.abort(transcript)
+
     def close(self) -> None:
         """End the process. Requests that are still open fail."""
         self._supervisor.close()

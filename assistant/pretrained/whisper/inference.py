@@ -2,6 +2,7 @@
 
 import json
 import math
+import threading
 from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -47,6 +48,7 @@ class LoadedWhisper:
     def __init__(self, folder: Path, device: str = "cpu", threads: int = 1) -> None:
         weights = read_model_file(folder / "model.bin")
         self.device = device
+        self.aborted = threading.Event()  # Another thread sets it to end a search.
         self._model = ctranslate2.models.Whisper(
             str(folder), device, compute_type=_COMPUTE_TYPE, intra_threads=threads
         )
@@ -99,10 +101,11 @@ class LoadedWhisper:
         limit, prefix = min(limit, _TEXT_TOKENS), self._prefix(prompt)
         for window in self._windows_to_try(samples, window_seconds)[: 1 if is_rough else None]:
             encoding = self._encode(samples, window)
+            self._raise_if_aborted()
             if self._has_own_search:
                 sound, bias = self._with_silence(encoding), Bias(favoured or {}, self._tokenizer)
                 search = BeamSearch(self._decoder, sound, self._vocabulary, bias, beam_size)
-                found = search.run(prefix, limit, self._tokens(draft))
+                found = search.run(prefix, limit, self._tokens(draft), self._raise_if_aborted)
             else:
                 found = self._generate(encoding, prefix, limit, beam_size)
             if ended := len(found.tokens) < limit:
@@ -115,6 +118,10 @@ class LoadedWhisper:
             runaway=not ended or cut is not None,
             doubts=self._doubts(found),
         )
+
+    def _raise_if_aborted(self) -> None:
+        if self.aborted.is_set():
+            raise WorkerError("The transcript was no longer wanted.")
 
     @property
     def _has_own_search(self) -> bool:

@@ -17,7 +17,7 @@ import numpy as np
 
 from assistant.pretrained import cache
 from assistant.pretrained.liveness import Heartbeat
-from assistant.pretrained.protocol import Fields, WorkerError, receive_message, send_message
+from assistant.pretrained.protocol import ABORT, Fields, WorkerError, receive_message, send_message
 from assistant.support.units import SAMPLE_RATE
 
 if TYPE_CHECKING:
@@ -38,11 +38,18 @@ def _load(name: str, folder: str, from_catalogue: bool, gpu: bool, threads: int)
     return whisper
 
 
-def _read_requests(pipe: IO[bytes], requests: queue.SimpleQueue[tuple[Fields, bytes]]) -> None:
+def _read_requests(
+    pipe: IO[bytes], requests: queue.SimpleQueue[tuple[Fields, bytes]], aborted: threading.Event
+) -> None:
     """The pipe closes however the parent ends, and this process then ends too, even at work."""
     try:
         while True:
-            requests.put(receive_message(pipe))
+            if (message := receive_message(pipe))[0] == ABORT:
+                aborted.set()
+            else:
+                aborted.clear()
+                requests.put(message)
+            del message  # Its audio is let go once it is answered.
     finally:
         os._exit(0)
 
@@ -73,7 +80,8 @@ def main() -> None:
         send({"error": problem, "fatal": True})
         return
     # Not sooner: on Windows, a library cannot be loaded while a thread waits on standard input.
-    threading.Thread(target=_read_requests, args=(sys.stdin.buffer, requests), daemon=True).start()
+    reading = sys.stdin.buffer, requests, whisper.aborted
+    threading.Thread(target=_read_requests, args=reading, daemon=True).start()
     send({"result": whisper.device})
     while True:
         send(_answer_next(whisper, requests, heartbeat))

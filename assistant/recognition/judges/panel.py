@@ -148,7 +148,7 @@ class Judges:
         faults_before = self._fault_count
         needs_transcript = request.wants_text or not request.sentences
         judgement = self._transcribe(request) if needs_transcript else Judgement()
-        scorers = self.scorers if request.sentences else ()
+        scorers = self.scorers if request.sentences and not request.withdrawn.is_set() else ()
         answers = [(each, self._score(each, request, request.sentences)) for each in scorers]
         if scored := [(scorer, opinion) for scorer, opinion in answers if opinion]:
             opinions = [opinion for _, opinion in scored]

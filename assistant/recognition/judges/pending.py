@@ -42,6 +42,7 @@ class PendingJudgement:
             verdict.n_best.evidence.clarity,
             judges.nearby_names,
         )
+        self._withdrawn = request.withdrawn
         self._deadline_seconds = (
             path.text_deadline_seconds if request.wants_text else judges.deadline_seconds
         )
@@ -91,6 +92,7 @@ class PendingJudgement:
 
     def finish(self) -> Judgement | None:
         """Return the answer if it has come, and else cancel the work."""
+        self._withdrawn.set()
         if self._timer:
             self._timer.cancel()
             self._timer = None  # It would hold the verdict in a cycle.

@@ -4,9 +4,7 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,10 +19,11 @@ from assistant.support.units import SAMPLE_RATE, Floats, Seconds
 # Drafts are paced by the real clock, so a recording that is read at full speed gets none.
 _LEAST_GAP_SECONDS, _LONGEST_GAP_SECONDS = 0.3, 3.0
 _GAP_PER_WORK = 1.5  # A slow computer makes fewer drafts, and keeps time for the final text.
-_LEAST_NEW_SAMPLES = SAMPLE_RATE // 10
+_LEAST_NEW_SAMPLES = SAMPLE_RATE // 5
 # Only the end of a long phrase is drafted again. Its start is settled, up to a quiet moment.
 _LONGEST_OPEN_SAMPLES, _CUT_MARGIN_SAMPLES = 6 * SAMPLE_RATE, SAMPLE_RATE
 _QUIET_SAMPLES = SAMPLE_RATE // 10
+_QUIET_SHARE, _MARGIN_BLOCKS = 0.005, 2  # of the loudest block's power
 _PROMPT_WORDS, _KEPT_PHRASES = 8, 4
 
 
@@ -36,7 +35,6 @@ class _Draft:
     open: list[str] = field(default_factory=list)
     settled_samples: int = 0
     drafted_samples: int = 0
-    is_being_finished: bool = False
 
     @property
     def text(self) -> str:
@@ -50,29 +48,25 @@ class Drafts:
         self._request: Future[WhisperTranscript] | None = None
         self._lock = threading.RLock()
 
-    def words_so_far(self, samples: Floats, start: Seconds) -> str:
+    def words_so_far(self, samples: Floats, start: Seconds, may_ask: bool = True) -> str:
         """Return the latest draft at once, and ask for the next if it is due."""
         with self._lock:
             if not self._drafts or self._drafts[-1].start != start:
                 self._drafts.append(_Draft(start, time.monotonic() + _LEAST_GAP_SECONDS / 2))
             draft = self._drafts[-1]
-            is_free = not (draft.is_being_finished or (self._request and not self._request.done()))
+            is_free = may_ask and (not self._request or self._request.done())
+            samples = without_quiet_ends(samples, keeps_start=True)
             has_grown = len(samples) >= draft.drafted_samples + _LEAST_NEW_SAMPLES
             if is_free and has_grown and time.monotonic() >= draft.due:
                 self._ask(draft, samples)
             return draft.text
 
-    @contextmanager
-    def finishing(self, speech_start: Seconds) -> Iterator[str]:
-        """Give a phrase's draft, and make no more of it while its final text is being written."""
+    def guess_for(self, speech_start: Seconds) -> str:
+        """The last draft of the phrase whose speech began then, as its final text may be."""
         with self._lock:
-            begun = (each for each in reversed(self._drafts) if each.start <= speech_start)
-            draft = next(begun, _Draft(speech_start, math.inf))
-            draft.is_being_finished = True
-        try:
-            yield draft.text
-        finally:
-            draft.is_being_finished = False
+            begun = (each.text for each in reversed(self._drafts) if each.start <= speech_start)
+            text = next(begun, "")
+        return f"{text}." if text[-1:].isalnum() else text
 
     def forget(self) -> None:
         with self._lock:
@@ -111,3 +105,14 @@ def _quietest(samples: Floats) -> int:
     first = len(samples) // 2
     powers = (samples[first:-_CUT_MARGIN_SAMPLES].reshape(-1, _QUIET_SAMPLES) ** 2).sum(axis=1)
     return first + int(np.argmin(powers)) * _QUIET_SAMPLES + _QUIET_SAMPLES // 2
+
+
+def without_quiet_ends(samples: Floats, *, keeps_start: bool = False) -> Floats:
+    """A pause needs no new draft."""
+    blocks = samples[: len(samples) // _QUIET_SAMPLES * _QUIET_SAMPLES].reshape(-1, _QUIET_SAMPLES)
+    if not len(blocks):
+        return samples
+    powers = blocks.var(axis=1)
+    first, last = np.flatnonzero(powers >= _QUIET_SHARE * powers.max())[[0, -1]].tolist()
+    start = 0 if keeps_start else max(0, first - _MARGIN_BLOCKS) * _QUIET_SAMPLES
+    return samples[start : (last + _MARGIN_BLOCKS) * _QUIET_SAMPLES]

@@ -1,6 +1,7 @@
 """Writes free text down with Whisper, and holds it to what the first pass has heard."""
 
 from collections.abc import Sequence
+from concurrent.futures import wait
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ BEAM_SIZE = 5  # Greedy decoding made a quarter more errors on accented speech.
 # What a keyword gains in Whisper's search, if the first pass heard it as clearly as can be. People
 # say "comma" far more often in dictation than in the speech that Whisper learned from.
 _MARK_NATS, _NAME_NATS = 8.0, 4.0
+_WITHDRAWAL_SECONDS = 0.03  # Work that began in a pause is given up this soon after speech goes on.
 
 
 class FreeText(NamedTuple):
@@ -38,7 +40,8 @@ class FreeTextWriter:
         sought = keywords.names_to_spot(request.lexicon, request.nearby_names)
         hits = keywords.spot([*sought, *keywords.marks_to_spot(request.lexicon)], request.frames)
         tries = [first := self._attempt(request, hits, prompt, draft)]
-        if inventions.may_be_misled(first and first.text, request):
+        is_misled = inventions.may_be_misled(first and first.text, request)
+        if is_misled and not request.withdrawn.is_set():
             guess = first.heard.text if first else draft
             tries.append(self._attempt(request, hits, "", guess, long_window(request.samples)))
         return max(tries, key=lambda tried: inventions.fit(tried and tried.text, request))
@@ -59,14 +62,19 @@ class FreeTextWriter:
         window_seconds: float | None = None,
     ) -> FreeText | None:
         names = (hit.keyword.written for hit in hits if hit.keyword.is_name)
-        heard = self._worker.transcribe(
+        answer = self._worker.transcribe(
             request.samples,
             f"{prompts.vocabulary_prompt(names)} {prompt}",
             window_seconds=window_seconds,
             beam_size=BEAM_SIZE,
             draft=draft,
             favoured=_favoured(hits),
-        ).result()
+        )
+        while not wait([answer], _WITHDRAWAL_SECONDS).done:
+            if request.withdrawn.is_set():
+                self._worker.abort(answer)
+                return None
+        heard = answer.result()
         text = inventions.believed(heard, request)
         return text and FreeText(keywords.with_keywords(text, hits, heard.doubts), heard)
 

@@ -15,15 +15,15 @@ from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.recognition.judges.faults import Faults
 from assistant.recognition.protocols import JudgeRequest
 from assistant.recognition.whisper import inventions, prompts
-from assistant.recognition.whisper.boundaries import Phrase, find_boundary
-from assistant.recognition.whisper.drafts import Drafts
+from assistant.recognition.whisper.boundaries import Boundaries, Phrase
+from assistant.recognition.whisper.drafts import Drafts, without_quiet_ends
 from assistant.recognition.whisper.free_text import BEAM_SIZE, FreeTextWriter
 from assistant.support.units import SAMPLE_RATE, Floats, Seconds
 from assistant.text.formatting import written
 from assistant.text.transcript import Transcript
 
 _CONTEXT_SECONDS = 30.0  # The phrase before is given as the prompt if it is this recent.
-_CONTEXT_WORDS = 30
+_CONTEXT_WORDS = 20
 # A command's first words, such as "select", join the prompt if the first pass hears them this well.
 _HINTED_LEAD_NATS = 3.0
 _LEAST_SENTENCE_WORDS = 4
@@ -45,8 +45,9 @@ class WhisperTranscriber:
         self._worker, self._drafter, self._faults = worker, drafter or worker, faults
         self._drafts = Drafts(self._drafter, faults)
         self._writer = FreeTextWriter(worker, self._drafter)
+        self._boundaries = Boundaries(self._drafter)
         self._phrases: list[Phrase] = []
-        self._times_forgotten = 0
+        self._times_forgotten, self._is_writing = 0, False
         self._loading: Future[WhisperTranscript] | None = None
         self._lock, self._closed = threading.Lock(), threading.Event()
 
@@ -55,12 +56,20 @@ class WhisperTranscriber:
         return self._with_retries(work, _RESTART_WAIT_SECONDS) if request.wants_text else work()
 
     def transcribe_dictation(self, request: JudgeRequest) -> Transcript | None:
-        return self._with_retries(partial(self._phrase, request), _DICTATION_RESTART_WAIT_SECONDS)
+        work, self._is_writing = partial(self._phrase, request), True
+        try:
+            return self._with_retries(work, _DICTATION_RESTART_WAIT_SECONDS)
+        finally:
+            self._is_writing = False
 
     def words_so_far(self, samples: Floats, start: Seconds) -> str:
         if not self._worker.ready:  # It is released after a rest.
             self.preload()
-        return self._drafts.words_so_far(samples, start)
+        is_taken = self._is_writing and self._drafter is self._worker  # The final text goes first.
+        draft = self._drafts.words_so_far(samples, start, may_ask=not is_taken)
+        for before in self._phrases[-1:]:
+            self._boundaries.begin(before, draft, without_quiet_ends(samples), start)
+        return draft
 
     def preload(self) -> None:
         if not self._loading or self._loading.done():
@@ -70,6 +79,7 @@ class WhisperTranscriber:
     def forget_dictated(self) -> None:
         """Drop the phrases that are kept. One that is being transcribed will not be kept either."""
         self._drafts.forget()
+        self._boundaries.forget()
         with self._lock:
             self._phrases = []
             self._times_forgotten += 1
@@ -127,17 +137,16 @@ class WhisperTranscriber:
         prompt = " ".join(" ".join(phrase.text for phrase in earlier).split()[-_CONTEXT_WORDS:])
         if (opening := request.openings.text) and opening.lead > _HINTED_LEAD_NATS:
             prompt = f"{prompt} {prompts.written(opening.words)} this."
-        with self._drafts.finishing(start) as draft:
-            found = self._writer.write(request, prompt, draft)
-            if not (found and inventions.is_speech(found.text, found.heard, request)):
-                return None
-            boundary, before = None, ""
-            if earlier and times_forgotten == self._times_forgotten:
-                with suppress(WorkerError):  # The words must not be lost for want of a comma.
-                    boundary = find_boundary(earlier[-1], found.text.text, request, self._drafter)
-                goes_on = boundary.mark != "." if boundary else earlier[-1].text[-1:].isalnum()
-                before = earlier[-1].text.rstrip(".") * goes_on
-            transcript = replace(self._writer.with_marks_read(found, before), boundary=boundary)
+        found = self._writer.write(request, prompt, self._drafts.guess_for(start))
+        if not (found and inventions.is_speech(found.text, found.heard, request)):
+            return None
+        boundary, before = None, ""
+        if earlier and times_forgotten == self._times_forgotten:
+            with suppress(WorkerError):  # The words must not be lost for want of a comma.
+                boundary = self._boundaries.find(earlier[-1], found.text.text, request)
+            goes_on = boundary.mark != "." if boundary else earlier[-1].text[-1:].isalnum()
+            before = earlier[-1].text.rstrip(".") * goes_on
+        transcript = replace(self._writer.with_marks_read(found, before), boundary=boundary)
         if _lacks_stop(transcript.text):
             transcript = replace(transcript, text=f"{transcript.text}.")
         phrase = Phrase.of(found.text, written(transcript), request)

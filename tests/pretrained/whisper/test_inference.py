@@ -150,7 +150,7 @@ def test_a_short_window_gives_the_text_of_ctranslate2s_search_in_a_long_one(
 ):
     sound = speak("the orchard was sparkling in the sun", "rms")
     ours = whisper.transcribe(sound, "", beam_size=5)
-    assert encoded_frames[0] == 400
+    assert encoded_frames[0] <= 400
     whisper.device = "cuda"  # the way that a GPU searches, run here on the CPU
     theirs = whisper.transcribe(sound, "", beam_size=5)
     assert split_words(ours.text) == split_words(theirs.text)

@@ -58,15 +58,22 @@ def test_only_the_end_of_a_long_phrase_is_drafted_again(rig):
     assert rig.asked[1:] == [(4.05, "", "one two three four"), (3.45, "One two three", "four")]
 
 
-def test_the_final_text_gets_the_draft_and_the_processor(rig):
+def test_the_final_text_is_guessed_from_its_own_draft_until_that_is_forgotten(rig):
     rig.at(0.5)
     rig.write("We walk")
-    with rig.drafts.finishing(0.2) as draft:
-        rig.at(2.0)
-    assert (draft, len(rig.asked)) == ("We walk", 1)
+    rig.at(3.0, start=2.0)
+    assert (rig.drafts.guess_for(0.2), rig.drafts.guess_for(2.2)) == ("We walk.", "")
     rig.drafts.forget()
-    with rig.drafts.finishing(0.2) as draft:
-        assert draft == ""
+    assert rig.drafts.guess_for(0.2) == ""
+
+
+def test_a_pause_gets_no_new_draft(rig):
+    rig.at(4.0)
+    rig.write("We walk")
+    for pause in (0.3, 0.6):
+        rig.now += 1
+        rig.drafts.words_so_far(np.pad(SOUND[:64000], (0, round(16000 * pause))), 0.0)
+    assert [seconds for seconds, _, _ in rig.asked] == [4.0]
 
 
 def test_noise_shows_no_words_and_a_failure_is_told(rig):

@@ -1,3 +1,4 @@
+import threading
 from concurrent.futures import Future
 from types import SimpleNamespace
 
@@ -40,6 +41,7 @@ def request(invited=False, opening=None, said=None):
         frames=evidence.likelihoods if evidence else np.zeros((100, N_THIRDS), "f"),
         clarity=evidence.clarity if evidence else 0.9,
         nearby_names=(),
+        withdrawn=threading.Event(),
     )
 
 
