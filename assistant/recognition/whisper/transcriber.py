@@ -36,13 +36,19 @@ _TEXT_ATTEMPTS, _RESTART_WAIT_SECONDS, _DICTATION_RESTART_WAIT_SECONDS = 3, 2.0,
 class WhisperTranscriber:
     """The last phrases of a dictation are kept, in memory only.
 
-    The `drafter` is a quicker model, which writes the live words and scores short texts.
+    Quicker models may help the `worker`. The `drafter` writes the live words and scores short
+    texts, and the `checker` writes down what is no free text.
     """
 
     def __init__(
-        self, worker: WhisperWorker, faults: Faults, drafter: WhisperWorker | None = None
+        self,
+        worker: WhisperWorker,
+        faults: Faults,
+        drafter: WhisperWorker | None = None,
+        checker: WhisperWorker | None = None,
     ) -> None:
-        self._worker, self._drafter, self._faults = worker, drafter or worker, faults
+        self._worker, self._faults = worker, faults
+        self._drafter, self._checker = drafter or worker, checker or worker
         self._drafts = Drafts(self._drafter, faults)
         self._writer = FreeTextWriter(worker, self._drafter)
         self._boundaries = Boundaries(self._drafter)
@@ -122,7 +128,7 @@ class WhisperTranscriber:
             found = self._writer.write(request, prompt)
             return found and self._writer.with_marks_read(found)
         beam_size = BEAM_SIZE if request.openings.name or request.invited else 1
-        heard = self._worker.transcribe(request.samples, prompt, beam_size=beam_size).result()
+        heard = self._checker.transcribe(request.samples, prompt, beam_size=beam_size).result()
         text = inventions.believed(heard, request)
         return Transcript(text.text, is_spoken=True) if text else None
 

@@ -18,10 +18,10 @@ def load(settings: Settings, models: ModelBundle, faults: Faults) -> list[Scorer
         raise Unavailable(f"Free text needs Whisper. {remedy}.")
     worker, smaller = WhisperWorker(choice), choose_drafter(choice)
     drafter = WhisperWorker(smaller) if smaller else worker
-    # The policy was fitted with whisper-base, which is also quicker. A named model does all.
+    # The policy was fitted with whisper-base, which is also quicker. A named model judges too.
     is_auto = settings.whisper.strip().lower() in ("auto", "")
-    scorer = drafter if is_auto and drafter.choice.name == "whisper-base" else worker
+    checker = drafter if is_auto and drafter.choice.name == "whisper-base" else worker
     return [
-        WhisperScorer(scorer, models.policy_numbers),
-        WhisperTranscriber(worker, faults, drafter),
+        WhisperScorer(checker, models.policy_numbers),
+        WhisperTranscriber(worker, faults, drafter, checker),
     ]
