@@ -12,6 +12,7 @@ import numpy as np
 from assistant.pretrained.protocol import WorkerError
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.pretrained.whisper.results import WhisperTranscript
+from assistant.recognition import keywords
 from assistant.recognition.judges.faults import Faults
 from assistant.recognition.protocols import JudgeRequest
 from assistant.recognition.whisper import inventions, prompts
@@ -129,8 +130,10 @@ class WhisperTranscriber:
             return found and self._writer.with_marks_read(found)
         beam_size = BEAM_SIZE if request.openings.name or request.invited else 1
         heard = self._checker.transcribe(request.samples, prompt, beam_size=beam_size).result()
-        text = inventions.believed(heard, request)
-        return Transcript(text.text, is_spoken=True) if text else None
+        if not (text := inventions.believed(heard, request)):
+            return None
+        hits = keywords.spot(keywords.names_to_spot(request.lexicon, ()), request.frames)
+        return Transcript(keywords.with_keywords(text, hits, heard.doubts).text, is_spoken=True)
 
     def _phrase(self, request: JudgeRequest) -> Transcript | None:
         """The phrases before it are its context."""
