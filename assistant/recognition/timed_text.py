@@ -8,13 +8,14 @@ import numpy as np
 
 from assistant.language.grammar.notation import spoken_forms
 from assistant.language.lexicon.lexicon import Lexicon
-from assistant.language.lexicon.phones import Pronunciation
+from assistant.language.lexicon.phones import SILENCE, THIRDS, Pronunciation
 from assistant.language.lexicon.words import split_words
-from assistant.speech.search.alignment import Alignment, AlignmentGraph
+from assistant.speech.search.alignment import NO_WORD, Alignment, AlignmentGraph
 from assistant.support.units import FRAME_SECONDS, Floats, Seconds
 
 Sounds = Sequence[Pronunciation]  # the ways to say one word
 _MOST_FORMS, _MOST_VARIANTS = 3, 2
+_ANY_SOUND_NATS, _REST_FRAMES = 2.5, 35
 
 
 class TimedText:
@@ -55,6 +56,17 @@ class TimedText:
         return (
             (self.spans[place][0] - self.spans[place - 1][1]) * FRAME_SECONDS if is_inside else 0.0
         )
+
+    def start_of_rest(self) -> int | None:
+        """The frame at which the words end, if a word or more of speech comes after them."""
+        lenient = self.frames.copy()
+        silence = lenient[:, SILENCE * THIRDS : (SILENCE + 1) * THIRDS]
+        is_speech = silence.max(axis=1) < -_ANY_SOUND_NATS
+        np.maximum(silence, -_ANY_SOUND_NATS, out=silence)  # A pause may now hold other speech.
+        alignment = _align(self.sounds, lenient)
+        if not alignment or not len(spoken := np.flatnonzero(alignment.words != NO_WORD)):
+            return None
+        return int(spoken[-1]) + 1 if is_speech[spoken[-1] :].sum() >= _REST_FRAMES else None
 
     def gain(self, places: range, sounds: Sounds) -> float:
         """How much better the frames fit with one word of these sounds for those at `places`."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import wait
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from assistant.pretrained.protocol import WorkerError
@@ -10,23 +11,31 @@ from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.pretrained.whisper.inference_windows import long_window
 from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.recognition import keywords
+from assistant.recognition.counting import with_counted_repeats
 from assistant.recognition.keywords import Hit
 from assistant.recognition.protocols import JudgeRequest
 from assistant.recognition.timed_text import TimedText
 from assistant.recognition.whisper import inventions, prompts
 from assistant.recognition.whisper.mark_readings import read_marks
+from assistant.support.units import HOP
 from assistant.text.transcript import MarkReading, Transcript
 
 BEAM_SIZE = 5  # Greedy decoding made a quarter more errors on accented speech.
 # What a keyword gains in Whisper's search, if the first pass heard it as clearly as can be. People
 # say "comma" far more often in dictation than in the speech that Whisper learned from.
 _MARK_NATS, _NAME_NATS = 8.0, 4.0
+_SURE_FIT = -0.5
 _WITHDRAWAL_SECONDS = 0.03  # Work that began in a pause is given up this soon after speech goes on.
 
 
 class FreeText(NamedTuple):
     text: TimedText
     heard: WhisperTranscript  # as Whisper wrote it
+
+
+class _Attempt(NamedTuple):
+    text: TimedText | None
+    heard: WhisperTranscript
 
 
 class FreeTextWriter:
@@ -39,12 +48,13 @@ class FreeTextWriter:
         """A text that fits the sound poorly is written again, in a long window with no prompt."""
         sought = keywords.names_to_spot(request.lexicon, request.nearby_names)
         hits = keywords.spot([*sought, *keywords.marks_to_spot(request.lexicon)], request.frames)
-        tries = [first := self._attempt(request, hits, prompt, draft)]
-        is_misled = inventions.may_be_misled(first and first.text, request)
-        if is_misled and not request.withdrawn.is_set():
-            guess = first.heard.text if first else draft
-            tries.append(self._attempt(request, hits, "", guess, long_window(request.samples)))
-        return max(tries, key=lambda tried: inventions.fit(tried and tried.text, request))
+        tries = [self._attempt(request, hits, prompt, draft)]
+        if inventions.may_be_misled(tries[0].text, request) and not request.withdrawn.is_set():
+            window = long_window(request.samples)
+            tries.append(self._attempt(request, hits, "", tries[0].heard.text, window))
+        text, heard = max(tries, key=lambda tried: inventions.fit(tried.text, request))
+        text = text or _lone_mark(hits, request)
+        return FreeText(text, heard) if text and not request.withdrawn.is_set() else None
 
     def with_marks_read(self, found: FreeText, before: str = "") -> Transcript:
         """If they cannot be scored, grammar alone decides."""
@@ -60,7 +70,26 @@ class FreeTextWriter:
         prompt: str,
         draft: str,
         window_seconds: float | None = None,
-    ) -> FreeText | None:
+    ) -> _Attempt:
+        """Whisper may stop early, as at a spoken mark. The rest is then written by itself."""
+        heard = self._transcribe(request, hits, prompt, draft, window_seconds)
+        if not (text := inventions.believed(heard, request)):
+            return _Attempt(None, heard)
+        if (frame := text.start_of_rest()) and not request.withdrawn.is_set():
+            rest = replace(request, samples=request.samples[frame * HOP :])
+            more = inventions.spoken_text(self._transcribe(rest, hits, text.text, ""))
+            whole = text.with_words([*text.words, *more.split()])
+            text = max(text, with_counted_repeats(whole), key=lambda each: each.score)
+        return _Attempt(keywords.with_keywords(text, hits, heard.doubts), heard)
+
+    def _transcribe(
+        self,
+        request: JudgeRequest,
+        hits: Sequence[Hit],
+        prompt: str,
+        draft: str,
+        window_seconds: float | None = None,
+    ) -> WhisperTranscript:
         names = (hit.keyword.written for hit in hits if hit.keyword.is_name)
         answer = self._worker.transcribe(
             request.samples,
@@ -73,10 +102,15 @@ class FreeTextWriter:
         while not wait([answer], _WITHDRAWAL_SECONDS).done:
             if request.withdrawn.is_set():
                 self._worker.abort(answer)
-                return None
-        heard = answer.result()
-        text = inventions.believed(heard, request)
-        return text and FreeText(keywords.with_keywords(text, hits, heard.doubts), heard)
+                return WhisperTranscript("", 0.0, 1.0, runaway=False)
+        return answer.result()
+
+
+def _lone_mark(hits: Sequence[Hit], request: JudgeRequest) -> TimedText | None:
+    """Whisper may make nothing of a mark that is said alone, while the first pass is sure of it."""
+    names = (hit.keyword.written for hit in hits if not hit.keyword.is_name)
+    texts = (TimedText(name, request.frames, request.lexicon) for name in names)
+    return next((text for text in texts if inventions.fit(text, request) > _SURE_FIT), None)
 
 
 def _favoured(hits: Sequence[Hit]) -> dict[str, float]:

@@ -19,7 +19,7 @@ _WINDOW_SECONDS = 2.0
 _WORDS_BEFORE, _WORDS_AFTER, _MOST_SCORED = 8, 3, 12
 # A name costs the reading that holds it some nats, wherever it stands. A mark must lead by more.
 # They were chosen with the suite `dictation-marks`. The two commonest marks need less.
-_COMMON_NATS, _ONE_WORD_NATS, _TWO_WORDS_NATS = 5.5, 11.0, 15.0
+_COMMON_NATS, _ONE_WORD_NATS, _TWO_WORDS_NATS = 5.5, 11.0, 13.5
 _COMMON = ("comma", "period")
 _NOUN_NATS = 5.0
 _PAUSE_SECONDS, _PAUSE_NATS = 0.15, 2.5  # on either side of the name

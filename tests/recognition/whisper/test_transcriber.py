@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import Future
+from dataclasses import fields, make_dataclass
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,7 +15,10 @@ from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.recognition.judges.faults import Faults
 from assistant.recognition.openings import Opening, Openings
 from assistant.recognition.paths import COMMANDS
+from assistant.recognition.protocols import JudgeRequest
 from assistant.recognition.whisper.transcriber import WhisperTranscriber
+
+Asked = make_dataclass("Asked", [(each.name, object, None) for each in fields(JudgeRequest)])
 
 
 def hearing(text, no_speech_prob=0.0, mean_log_prob=-0.1):
@@ -28,7 +32,7 @@ def hearing(text, no_speech_prob=0.0, mean_log_prob=-0.1):
 def request(invited=False, opening=None, said=None):
     """Any words fit its frames, unless it has those of something that was `said`."""
     evidence = None if said is None else evidence_of(said)
-    return SimpleNamespace(
+    return Asked(
         samples=np.zeros(16000, "f"),
         openings=Openings(text=opening),
         own_result=Result(False, start=0.0, end=1.0),
@@ -92,6 +96,21 @@ def test_a_copy_of_the_prompt_is_written_down_again_without_it():
     transcriber._worker.transcribe = lambda _, prompt, **__: answers[prompt.strip() or second]
     (later := request(said=second)).own_result = Result(False, start=9.0, end=10.0)
     assert transcriber.transcribe_dictation(later).text == second
+
+
+def test_what_whisper_leaves_off_the_end_is_written_by_itself():
+    transcriber, parts = hearing(""), iter(["Where is the station?", "I am very late today."])
+    transcriber._worker.transcribe = lambda *_, **__: hearing(next(parts))._worker.transcribe()
+    said = transcriber.transcribe_dictation(
+        request(said="where is the station I am very late today")
+    )
+    assert said.text == "Where is the station? I am very late today."
+
+
+@pytest.mark.parametrize(("said", "text"), [("comma", "comma"), ("summer", None)])
+def test_a_lone_mark_needs_no_word_from_whisper(said, text):
+    heard = hearing("Come here.", mean_log_prob=-1.5).transcribe_dictation(request(said=said))
+    assert (heard and heard.text) == text
 
 
 class Prompted:
