@@ -16,6 +16,9 @@ from assistant.text.transcript import PhraseBoundary
 _LONGEST_PAUSE_SECONDS = 5.0  # After a longer one, a full stop stands.
 _OVERLAP_SECONDS = 0.1  # A draft's sound may begin in the last moment of the phrase before.
 _LAST_FRAMES, _NEXT_SAMPLES, _NEXT_WORDS = 220, 5 * SAMPLE_RATE // 4, 2
+# So short a stretch makes Whisper slow to end a sentence, so going on must lead by this much. It
+# was chosen on the tuning halves of `notes-dev` and `accents-dev`.
+_GOING_ON_NATS = 2.0
 _PROMPT_WORDS = 10
 _LONGEST_SAMPLES = 20 * SAMPLE_RATE  # A phrase whose words could not be aligned is kept whole.
 _CHOICES = (
@@ -67,7 +70,7 @@ class Boundaries:
         if not answer:
             return None
         totals = np.array([sum(score.token_log_probs) for score in answer.result()])
-        goes_on = np.logaddexp.reduce(totals[1:]) > totals[0]
+        goes_on = np.logaddexp.reduce(totals[1:]) > totals[0] + _GOING_ON_NATS
         return _CHOICES[1 + int(totals[1:].argmax())] if goes_on else _CHOICES[0]
 
     def forget(self) -> None:

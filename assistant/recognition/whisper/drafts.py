@@ -87,7 +87,7 @@ class Drafts:
                     if isinstance(error, WorkerError):
                         self._faults.note(error, will_try_again=True)
                     return
-                words = drafted_text(answer.result()).rstrip(".").split()
+                words = drafted_text(answer.result()).rstrip("" if settles else ".").split()
                 if settles:
                     draft.settled, draft.open = draft.settled + words, draft.open[len(words) :]
                     draft.settled_samples += len(sound)

@@ -54,8 +54,8 @@ def test_only_the_end_of_a_long_phrase_is_drafted_again(rig):
     rig.write("one two three four")
     rig.at(7.0)
     rig.write("One two three.")
-    assert rig.at(7.5) == "One two three four"
-    assert rig.asked[1:] == [(4.05, "", "one two three four"), (3.45, "One two three", "four")]
+    assert rig.at(7.5) == "One two three. four"
+    assert rig.asked[1:] == [(4.05, "", "one two three four"), (3.45, "One two three.", "four")]
 
 
 def test_the_final_text_is_guessed_from_its_own_draft_until_that_is_forgotten(rig):
