@@ -109,7 +109,7 @@ def install_offer() -> str | None:
     if not wanted or not has_runtime():
         return None
     return (
-        "For better recognition, run 'harken models install'. It downloads "
+        "For dictation and better recognition, run 'harken models install'. It downloads "
         f"{' and '.join(model.name for model in wanted)} once "
         f"({sum(model.download_mb for model in wanted)} MB; "
         f"{sum(model.installed_mb for model in wanted)} MB on disk). "

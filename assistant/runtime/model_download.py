@@ -65,7 +65,7 @@ class ModelDownload:
         if any(install_state(model) is InstallState.PARTIAL for model in self._missing):
             text = f"The download of the dictation model is unfinished. To go on, say '{phrase}'."
         elif is_first_run and self._missing and (by_command := install_offer()):
-            text = f"To dictate, say '{phrase}' ({megabytes} MB). {by_command}"
+            text = f"{by_command} To do it by voice, say '{phrase}'."
         else:
             return
         self._services.send(Publish(DownloadOffered(text, False, phrase, megabytes)))
