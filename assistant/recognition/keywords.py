@@ -21,7 +21,7 @@ from assistant.speech.search.alignment import NO_WORD, StateGraph
 from assistant.support.units import Floats
 from assistant.text.marks import MARK_NAMES
 
-_MOST_KEYWORDS, _MOST_HITS = 150, 4
+_MOST_KEYWORDS, _MOST_HITS = 150, 8
 _OTHER_SPEECH_NATS = 2.0  # A keyword is sought where it is less than this behind, for each frame.
 _FRAME_WEIGHT = 0.2  # Frames are far from independent, so their nats count for this much.
 _MOST_DOUBT_NATS = 6.0

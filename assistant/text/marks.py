@@ -44,7 +44,7 @@ class SpokenName:
     start: int
     end: int
     is_noun: bool  # The words around it make it a noun of the sentence.
-    follows_article: bool  # That leaves no doubt of it.
+    is_surely_word: bool  # It follows an article, or is a formatter with nothing to format.
 
 
 def find_names(text: str) -> list[SpokenName]:
@@ -54,9 +54,10 @@ def find_names(text: str) -> list[SpokenName]:
         before = text[max(0, start - _NEARBY_CHARACTERS) : start].lower()
         clause = re.split(r"[^\w' -]", before)[-1].split()
         following = re.match(r" (\w+)", text[end : end + _NEARBY_CHARACTERS].lower())
-        follows_article = bool(clause) and clause[-1] in _ARTICLES
-        is_noun = follows_article or _is_noun(name, clause, following[1] if following else "")
-        names.append(SpokenName(name, start, end, is_noun, follows_article))
+        lacks_words = name in FORMATTERS and not text[end:].strip(" .,;:!?")
+        is_word = lacks_words or (bool(clause) and clause[-1] in _ARTICLES)
+        is_noun = is_word or _is_noun(name, clause, following[1] if following else "")
+        names.append(SpokenName(name, start, end, is_noun, is_word))
     return names
 
 

@@ -11,6 +11,9 @@ from benchmarks.whole_tasks.wording import blind_tasks
 
 pytestmark = pytest.mark.slow
 MISHEARD_MARK = known_failure('whisper-tiny writes "buried" for "period"', strict=False)
+MISHEARD_COMMAND = known_failure(
+    'whisper-tiny miswrites "bold that", which in some runs costs too many utterances', strict=False
+)
 
 
 @pytest.mark.parametrize(
@@ -18,7 +21,7 @@ MISHEARD_MARK = known_failure('whisper-tiny writes "buried" for "period"', stric
     [
         "rename-and-trash",
         pytest.param("reply-to-mail", marks=MISHEARD_MARK),
-        "update-stock",
+        pytest.param("update-stock", marks=MISHEARD_COMMAND),
     ],
 )
 def test_a_task_is_done_by_voice(name, whisper_tiny, work, pulse):

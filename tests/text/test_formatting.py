@@ -28,6 +28,7 @@ from assistant.text.transcript import MarkReading, PhraseBoundary, Transcript
         ("there are no spaces left in the car park", "there are no spaces left in the car park"),
         ("the steps are colon one comma two period", "the steps are: one, two."),
         ("snake case John's world", "johns_world"),
+        ("passwords must contain no spaces", "passwords must contain no spaces"),
         ("all caps don't", "DON'T"),
         ("snake case max retry count", "max_retry_count"),
         ("camel case Get User Name", "getUserName"),

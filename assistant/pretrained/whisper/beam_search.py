@@ -56,7 +56,7 @@ class _Hypothesis(NamedTuple):
 
     @property
     def hoped(self) -> float:
-        return self.score + self.bias.hoped - self.bias.earned
+        return self.score + self.bias.promised
 
 
 class _Beam(NamedTuple):

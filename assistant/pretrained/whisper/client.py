@@ -10,6 +10,7 @@ from assistant.pretrained.capacity import whisper_threads
 from assistant.pretrained.choice import WhisperChoice
 from assistant.pretrained.protocol import Fields
 from assistant.pretrained.supervisor import WorkerSupervisor
+from assistant.pretrained.whisper.biasing import Favoured
 from assistant.pretrained.whisper.results import SentenceScore, WhisperTranscript
 from assistant.support.units import Floats, Seconds
 
@@ -100,7 +101,7 @@ class WhisperWorker:
         window_seconds: Seconds | None = None,
         beam_size: int = 1,
         draft: str = "",
-        favoured: Mapping[str, float] | None = None,
+        favoured: Favoured | None = None,
         is_rough: bool = False,
     ) -> Future[WhisperTranscript]:
         """Without `window_seconds`, samples that were just scored are not encoded again.

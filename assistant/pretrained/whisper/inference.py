@@ -15,7 +15,7 @@ import numpy as np
 
 from assistant.pretrained.protocol import WorkerError
 from assistant.pretrained.whisper.beam_search import BeamSearch, Found, Vocabulary
-from assistant.pretrained.whisper.biasing import Bias
+from assistant.pretrained.whisper.biasing import Bias, Favoured
 from assistant.pretrained.whisper.inference_windows import long_window, scoring_window, short_window
 from assistant.pretrained.whisper.log_mel import FRAMES_PER_SECOND, log_mel
 from assistant.pretrained.whisper.model_file import read_model_file
@@ -93,7 +93,7 @@ class LoadedWhisper:
         window_seconds: Seconds | None = None,
         beam_size: int = 1,
         draft: str = "",
-        favoured: Mapping[str, float] | None = None,
+        favoured: Favoured | None = None,
         is_rough: bool = False,
     ) -> WhisperTranscript:
         _check(samples)

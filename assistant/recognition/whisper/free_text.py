@@ -6,13 +6,15 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from assistant.language.lexicon.words import split_words
 from assistant.pretrained.protocol import WorkerError
+from assistant.pretrained.whisper.biasing import Favoured
 from assistant.pretrained.whisper.client import WhisperWorker
 from assistant.pretrained.whisper.inference_windows import long_window
 from assistant.pretrained.whisper.results import WhisperTranscript
 from assistant.recognition import keywords
 from assistant.recognition.counting import with_counted_repeats
-from assistant.recognition.keywords import Hit
+from assistant.recognition.keywords import Hit, Keyword
 from assistant.recognition.protocols import JudgeRequest
 from assistant.recognition.timed_text import TimedText
 from assistant.recognition.whisper import inventions, prompts
@@ -24,6 +26,7 @@ BEAM_SIZE = 5  # Greedy decoding made a quarter more errors on accented speech.
 # What a keyword gains in Whisper's search, if the first pass heard it as clearly as can be. People
 # say "comma" far more often in dictation than in the speech that Whisper learned from.
 _MARK_NATS, _NAME_NATS = 8.0, 4.0
+_MOST_COMMAND_WORDS = 8
 _SURE_FIT = -0.5
 _WITHDRAWAL_SECONDS = 0.03  # Work that began in a pause is given up this soon after speech goes on.
 
@@ -55,6 +58,22 @@ class FreeTextWriter:
         text, heard = max(tries, key=lambda tried: inventions.fit(tried.text, request))
         text = text or _lone_mark(hits, request)
         return FreeText(text, heard) if text and not request.withdrawn.is_set() else None
+
+    def or_command(self, found: FreeText | None, request: JudgeRequest) -> FreeText | None:
+        """Amid dictation, Whisper may take a short command for prose: "presenter".
+
+        If the first pass's sentence fits the sound better, Whisper is asked again in its favour.
+        """
+        words = split_words(request.own_result.text)
+        if not found or not 1 < len(words) <= _MOST_COMMAND_WORDS or request.own_result.accepted:
+            return found
+        command = found.text.with_words(words)
+        if command.score <= found.text.score or inventions.fit(command, request) < _SURE_FIT:
+            return found
+        hit = Hit(Keyword(command.text, (), 0.0, is_name=False), (0, len(request.frames)), 1.0)
+        heard = self._transcribe(request, [hit], "", command.text)
+        is_confirmed = split_words(heard.text) == words
+        return FreeText(command.with_words(heard.text.split()), heard) if is_confirmed else found
 
     def with_marks_read(self, found: FreeText, before: str = "") -> Transcript:
         """If they cannot be scored, grammar alone decides."""
@@ -113,11 +132,9 @@ def _lone_mark(hits: Sequence[Hit], request: JudgeRequest) -> TimedText | None:
     return next((text for text in texts if inventions.fit(text, request) > _SURE_FIT), None)
 
 
-def _favoured(hits: Sequence[Hit]) -> dict[str, float]:
-    """Of two hits of one keyword, the clearer counts."""
-    favoured: dict[str, float] = {}
-    for hit in reversed(hits):
-        written, is_name = hit.keyword.written, hit.keyword.is_name
-        forms = [written] if is_name else [written, written.capitalize()]
-        favoured |= dict.fromkeys(forms, hit.clearness * (_NAME_NATS if is_name else _MARK_NATS))
+def _favoured(hits: Sequence[Hit]) -> Favoured:
+    favoured: dict[str, list[float]] = {}
+    for hit in hits:
+        most_nats = _NAME_NATS if hit.keyword.is_name else _MARK_NATS
+        favoured.setdefault(hit.keyword.written, []).append(hit.clearness * most_nats)
     return favoured

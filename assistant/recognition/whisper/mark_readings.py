@@ -36,7 +36,7 @@ def read_marks(text: TimedText, before: str, worker: WhisperWorker) -> tuple[Mar
         said, after = text.text[spoken.start : spoken.end], text.text[spoken.end : stop]
         is_mark = not spoken.is_noun
         is_alone = not (text.text[: spoken.start] + after).strip(_OWN_MARKS)
-        if number < _MOST_SCORED and not (is_alone or spoken.follows_article):
+        if number < _MOST_SCORED and not (is_alone or spoken.is_surely_word):
             nats = _lead_of_mark(spoken.name, written, after, is_last=stop is None, worker=worker)
             is_mark = nats + _pause_nats(text, spoken) > _needed_nats(spoken)
         readings.append(MarkReading(spoken.name, is_mark))

@@ -147,6 +147,7 @@ class WhisperTranscriber:
         if (opening := request.openings.text) and opening.lead > _HINTED_LEAD_NATS:
             prompt = f"{prompt} {prompts.written(opening.words)} this."
         found = self._writer.write(request, prompt, self._drafts.guess_for(start))
+        found = self._writer.or_command(found, request)
         if not (found and inventions.is_speech(found.text, found.heard, request)):
             return None
         boundary, before = None, ""

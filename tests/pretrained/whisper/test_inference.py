@@ -1,6 +1,7 @@
 """Whisper's scores and transcripts, in this process."""
 
 import json
+from functools import reduce
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,6 +11,7 @@ from miniature_whisper import reference_log_probs, repository_files
 
 from assistant.language.lexicon.words import split_words
 from assistant.pretrained.choice import choose_whisper
+from assistant.pretrained.whisper.biasing import Bias
 from assistant.pretrained.whisper.log_mel import log_mel
 from assistant.pretrained.whisper.tokenizer import WhisperTokenizer
 from assistant.pretrained.whisper.tree_decoder import TokenTree
@@ -157,11 +159,21 @@ def test_a_short_window_gives_the_text_of_ctranslate2s_search_in_a_long_one(
 
 
 def test_a_favoured_phrase_wins_only_where_it_was_said(whisper):
-    favoured = {"Kathryn": 12.0}
+    favoured = {"Kathryn": [12.0]}
     said, unsaid = speak("please ask Catherine about it", "rms"), real_go_forward()
     assert "Kathryn" not in whisper.transcribe(said, "", beam_size=5).text
     assert "Kathryn" in whisper.transcribe(said, "", beam_size=5, favoured=favoured).text
     assert "Kath" not in whisper.transcribe(unsaid, "", beam_size=5, favoured=favoured).text
+
+
+def test_a_favoured_phrase_gains_only_as_often_as_it_is_listed(whisper_tiny):
+    tokenizer = WhisperTokenizer(whisper_tiny.folder)
+    bias = Bias({"comma": [5.0, 2.0]}, tokenizer)
+    earned = [
+        reduce(bias.after, tokenizer.encode(text), bias.start).earned
+        for text in (" Comma.", " a comma b comma c comma.", " commando.")
+    ]
+    assert earned == [5.0, 7.0, 0.0]
 
 
 def test_the_same_samples_are_encoded_once(whisper, encoded_frames):

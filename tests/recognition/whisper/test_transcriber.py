@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from helpers import speak
 from utterances import evidence_of
 
 from assistant import Result
@@ -111,6 +112,21 @@ def test_what_whisper_leaves_off_the_end_is_written_by_itself():
 def test_a_lone_mark_needs_no_word_from_whisper(said, text):
     heard = hearing("Come here.", mean_log_prob=-1.5).transcribe_dictation(request(said=said))
     assert (heard and heard.text) == text
+
+
+@pytest.mark.parametrize(
+    ("said", "again", "text"),
+    [
+        ("click bold", "Click bold.", "Click bold."),
+        ("click bold", "Click gold.", "Click gold."),
+        ("click gold", "Click bold.", "Click gold."),
+    ],
+)
+def test_a_command_that_fits_better_needs_whispers_word_too(said, again, text):
+    transcriber, parts = hearing(""), iter(["Click gold.", again])
+    transcriber._worker.transcribe = lambda *_, **__: hearing(next(parts))._worker.transcribe()
+    (asked := request(said=speak(said, "rms"))).own_result = Result(False, "click bold", end=1.0)
+    assert transcriber.transcribe_dictation(asked).text == text
 
 
 class Prompted:
