@@ -14,6 +14,7 @@ from assistant import HarkenError
 def main() -> int:
     """Return 1 if any suite stopped. The suites after it are still run."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads, as the `harken` command does
+    from assistant.speaker.profiles.settings import save_settings
     from assistant.training.corpora.halves import Half
     from benchmarks import (
         accelerator,
@@ -94,7 +95,7 @@ def main() -> int:
     parser.add_argument("--voice", choices=VOICES, default=VOICES[0], help="for `tasks`")
     parser.add_argument("--again", action="store_true", help="run `tasks` anew, and do not resume")
     parser.add_argument("--light", action="store_true", help="leave out the pretrained models")
-    parser.add_argument("--whisper", default="auto", help="the model, for the `dictation` suites")
+    parser.add_argument("--whisper", default="auto", help="the setting of that name")
     parser.add_argument(
         "--half",
         choices=[half.value for half in Half],
@@ -106,16 +107,10 @@ def main() -> int:
     status = 0
     with tempfile.TemporaryDirectory() as home:
         os.environ["HARKEN_HOME"] = home  # default settings, and none of the user's grammars
+        save_settings(whisper=arguments.whisper)
         for name in arguments.suite:
             half = Half(arguments.half or (Half.TUNING if name == "fit-policy" else Half.REPORTING))
-            data = Data(
-                arguments.shared,
-                arguments.corpora,
-                arguments.work,
-                arguments.light,
-                half,
-                arguments.whisper,
-            )
+            data = Data(arguments.shared, arguments.corpora, arguments.work, arguments.light, half)
             on_half = f", on the {half} half of each development set" * (name != "tasks")
             print(f"\n`{name}`{on_half}:", flush=True)
             try:

@@ -64,7 +64,6 @@ class Data:
     work: Path  # for what a long suite keeps, so that it can be resumed
     light: bool = False  # whether to leave out the pretrained models, as `--light` does
     half: Half = Half.REPORTING
-    whisper: str = "auto"  # the setting of that name, for the suites of dictation
 
     def speech(self, name: str) -> list[Take]:
         return load(self._clips_of(self.shared / "speech" / name / "manifest.tsv"))

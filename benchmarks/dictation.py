@@ -21,7 +21,7 @@ from assistant.runtime.engine import Engine
 from assistant.runtime.options import Options
 from assistant.skill_api.messages import Finished
 from assistant.speaker.learning.hearing import hear
-from assistant.speaker.profiles.settings import save_settings
+from assistant.speaker.profiles.settings import load_settings
 from assistant.speech.search.phone_strings import edits
 from assistant.support.messages.events import Event, Mode, PartlyHeard
 from assistant.support.messages.requests import SetMode
@@ -46,12 +46,12 @@ def _words(text: str) -> list[str]:
     return [_TITLES.get(word, word) for word in words if word not in _FILLERS]
 
 
-def _peer(model_name: str) -> Callable[[Floats], str]:
-    """faster-whisper with its own defaults, on a model that Harken has installed."""
+def _peer(model_name: str = "") -> Callable[[Floats], str]:
+    """faster-whisper with its own defaults, on the named model or on Harken's own."""
     from faster_whisper import WhisperModel
     from huggingface_hub import hf_hub_download
 
-    if not (choice := choose_whisper(model_name)):
+    if not (choice := choose_whisper(model_name or load_settings()[0].whisper)):
         raise HarkenError("Dictation needs Whisper. Run 'harken models install'.")
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(choice.folder, folder, dirs_exist_ok=True)
@@ -62,10 +62,9 @@ def _peer(model_name: str) -> Callable[[Floats], str]:
 
 
 class Dictation:
-    def __init__(self, data: Data, real_time: bool = False) -> None:
+    def __init__(self, real_time: bool = False) -> None:
         self.typed: list[tuple[float, str]] = []  # Each phrase has the middle of its time.
         self.drafts: list[tuple[float, str]] = []  # Each has the real time at which it was shown.
-        save_settings(whisper=data.whisper)
         self._settled = SettledStops(self._note)
         view = self._note if real_time else self._settled
         self.engine = Engine(Options(dry_run=True, dictate=True), view, real_time)
@@ -90,9 +89,9 @@ class Dictation:
         self._settled.close()
 
 
-def typed_for(data: Data, takes: Sequence[Take], condition: str = "quiet") -> list[str]:
-    scene, texts = Stage(data).scene(takes, condition), [""] * len(takes)
-    with closing(Dictation(data)) as dictation:
+def typed_for(data: Data, takes: Sequence[Take]) -> list[str]:
+    scene, texts = Stage(data).scene(takes, "quiet"), [""] * len(takes)
+    with closing(Dictation()) as dictation:
         dictation.play(scene.blocks())
     for middle, text in dictation.typed:
         texts[int(np.searchsorted(scene.ends, middle))] += f" {text}"
@@ -120,7 +119,7 @@ def _sentence_end_f1(takes: Sequence[Take], texts: Iterable[str]) -> str:
 
 
 def notes(data: Data) -> None:
-    takes, peer = data.corpus("notes-dev"), _peer(data.whisper)
+    takes, peer = data.corpus("notes-dev"), _peer()
     sides = {"Harken": typed_for(data, takes), "faster-whisper": [peer(t.samples) for t in takes]}
     header("Voice notes", "Word error", "Sentence ends, F1", "Sentences in lower case")
     for name, texts in sides.items():
@@ -130,7 +129,7 @@ def notes(data: Data) -> None:
 
 
 def accuracy(data: Data) -> None:
-    peer, accents = _peer(data.whisper), data.corpus("accents-dev")
+    peer, accents = _peer(), data.corpus("accents-dev")
     sets = {
         "`accents-dev`, others": [t for t in accents if not t.clip.speaker.startswith("english")],
         "`read-dev`": data.corpus("read-dev")[::_EVERY_READ],
@@ -159,7 +158,7 @@ def speed(data: Data) -> None:
     """Run it alone. Sound is fed at its own pace, as from a microphone."""
     peer, takes = _peer("base"), [t for t in data.corpus("read-dev") if 9 <= len(t.words) <= 11]
     delays, peer_times, lags = [], [], list[float]()
-    with closing(Dictation(data, real_time=True)) as dictation:
+    with closing(Dictation(real_time=True)) as dictation:
         for take in [takes[0], *takes[:13]]:  # The first is said while the models load.
             began, seen = time.perf_counter(), len(dictation.drafts)
             delays.append(delay(dictation.engine, take.samples, 4, lambda: len(dictation.typed)))
@@ -189,7 +188,7 @@ def _live_lags(data: Data, take: Take, shown: Sequence[tuple[float, str]]) -> li
 def endurance(data: Data) -> None:
     talk = np.concatenate([take.samples for take in data.corpus("read-dev")[:150]])
     minutes, sizes = np.split(talk[: 600 * SAMPLE_RATE], 10), []
-    with closing(Dictation(data)) as dictation:
+    with closing(Dictation()) as dictation:
         began = time.perf_counter()
         for minute in minutes:
             dictation.play(np.split(minute, 120))

@@ -111,7 +111,7 @@ class BeamSearch:
 
     def _extended(self, old: _Hypothesis, token: int, log_prob: float) -> _Hypothesis:
         tokens = (*old.tokens, token)
-        is_repeat = tokens[-3:] in zip(old.tokens, old.tokens[1:], old.tokens[2:], strict=False)
+        is_repeat = any(old.tokens[at : at + 3] == tokens[-3:] for at in range(len(tokens) - 3))
         reward = old.reward + (-_REPEAT_NATS if is_repeat else _TOKEN_REWARD_NATS)
         return _Hypothesis(
             tokens, old.log_prob + log_prob, self._bias.after(old.bias, token), reward, old
