@@ -38,7 +38,7 @@ class Vocabulary:
 
 class Found(NamedTuple):
     tokens: list[int]
-    mean_log_prob: float  # over the tokens and the end of the text
+    mean_log_prob: float  # over the tokens and the end of the text, with any favoured phrase's gain
     no_speech_prob: float
     log_probs: Sequence[float] = ()  # of each token, where they are known
 
@@ -92,7 +92,8 @@ class BeamSearch:
         best = beam.ended or beam.going[0]
         tokens = [token for token in best.tokens if token != self._vocabulary.end_of_text]
         own = [dict(self._choices[best.tokens[:at]])[token] for at, token in enumerate(tokens)]
-        return Found(tokens, best.log_prob / len(best.tokens), self._no_speech_prob, own)
+        mean_log_prob = min(0.0, best.log_prob + best.bias.earned) / len(best.tokens)
+        return Found(tokens, mean_log_prob, self._no_speech_prob, own)
 
     def _step(self, beam: _Beam) -> _Beam:
         """Add a token to each hypothesis whose choices are known."""

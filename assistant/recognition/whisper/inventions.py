@@ -71,7 +71,7 @@ def is_speech(text: TimedText, found: WhisperTranscript, request: JudgeRequest) 
     log_odds = (
         _BIAS
         + _NO_SPEECH_WEIGHT * found.no_speech_prob
-        + _LOG_PROB_WEIGHT * found.mean_log_prob
+        + _LOG_PROB_WEIGHT * max(found.mean_log_prob, _LEAST_MEAN_LOG_PROB)
         + _FIT_WEIGHT * fit(text, request)
         + _CLARITY_WEIGHT * request.clarity
         + _FURTHER_WORD_NATS * (words - 1)
