@@ -239,8 +239,11 @@ async def test_practice_shows_words_sounds_and_pitch(home):
         hear("road", 2.5)
         await see(pilot, "✗\xa0road")
         await see(pilot, "Go on, or hear it?")
+        parts = "kHz", "sound", "pitch", "ɹ", "fluency", "finish"
+        for part in parts:  # The buttons and the chart are drawn a moment after the question.
+            await see(pilot, part)
         shown = screen(pilot.app)
-        assert all(part in shown for part in ("kHz", "sound", "pitch", "ɹ", "fluency", "finish"))
+        assert all(part in shown for part in parts)
         await type_in(pilot, "finish")
         await see(pilot, "Your weakest sounds")
         assert "take" not in screen(pilot.app)
