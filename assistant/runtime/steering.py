@@ -24,6 +24,7 @@ from assistant.support.messages.events import Event
 from assistant.support.units import Seconds
 
 _ECHO_SECONDS = 0.5  # the longest delay that the echo guard allows for
+_SCRAP_WORDS = 4  # So few may be the echo, misheard. They are held, and the reading goes on.
 _REMEMBERED_PASSAGES = 16  # A transcript may come long after its speech.
 
 
@@ -96,11 +97,14 @@ class Steering:
         if any(_quotes(result.heard or result.text, sounded.text) for sounded in over):
             return refusal
         is_dictated = any(map(catalogue.dictated_phrase, result.commands))
-        if result.end > over[-1].end + _ECHO_SECONDS and not is_dictated:
+        has_outlasted = result.end > over[-1].end + _ECHO_SECONDS
+        if has_outlasted and not is_dictated:
             return result
         if not result.accepted:
             return replace(refusal, reason=result.reason)
-        self._reading.stop()
+        is_scrap = is_dictated and len(split_words(result.text)) <= _SCRAP_WORDS
+        if has_outlasted or not is_scrap:
+            self._reading.stop()
         exchange = Exchange(result, is_secret=is_secret)
         if not self._runner.hold(result.commands, exchange, "You spoke over my reading"):
             self._runner.reply(exchange, "I stopped reading. Say that again.", aloud=False)

@@ -257,3 +257,11 @@ def test_only_steering_over_a_reading_may_be_nearly_sure(chat, monkeypatch, text
     close = (Alternative(text, commands, 0.4, 1),)
     unsure = Result(False, text, confidence=0.4, start=start, end=start + 0.5, close_calls=close)
     assert chat.engine._steering.admit(unsure, False, False).accepted == is_obeyed
+
+
+@pytest.mark.parametrize(
+    ("text", "goes_on"), [("a cat", True), ("a cat sat down on our mat", False)]
+)
+def test_a_few_dictated_words_do_not_stop_a_reading(chat, monkeypatch, text, goes_on):
+    assert not heard_over_reading(chat, monkeypatch, f"dictate {text}", 2.0).accepted
+    assert chat.engine._reading.is_on == goes_on

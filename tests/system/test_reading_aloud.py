@@ -2,11 +2,14 @@
 
 import subprocess
 import time
+from contextlib import suppress
 
 import pytest
 from helpers import Running, intents, known_failure, until, write
 
-STOPS_READING = known_failure("in some runs the reading does not go on", strict=False)
+STOPS_READING = known_failure(
+    "a longer scrap of its own echo may pass for dictation, which stops the reading", strict=False
+)
 TEXT = (
     "To begin again, select all. Delete that. Press enter. Save the file. "
     "Computer, go to sleep. Then type number forty two, and close the window. "
@@ -55,7 +58,7 @@ class Loudspeaker:
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("mode", ["--awake", pytest.param("--dictate", marks=STOPS_READING)])
+@pytest.mark.parametrize("mode", ["--awake", "--dictate"])
 def test_it_hears_the_user_and_never_its_own_reading(pulse, home, request, monkeypatch, mode):
     if mode == "--dictate":
         request.getfixturevalue("whisper_tiny")
@@ -80,6 +83,12 @@ def test_it_hears_the_user_and_never_its_own_reading(pulse, home, request, monke
         assert intents(running.next()) == ["continue_reading"]
         loudspeaker.wait_for_passages(1)
         loudspeaker.set_volume(100)  # This misleads the echo guard, in mid-sentence.
-        loudspeaker.wait_for_passages(3)
+        goes_on = False
+        with suppress(AssertionError):
+            loudspeaker.wait_for_passages(3)
+            goes_on = True
         assert not [result for result in running.results.queue if result["accepted"]]
     assert "forty two" not in "".join(running.log)
+    if mode == "--dictate" and not goes_on:
+        request.applymarker(STOPS_READING)
+    assert goes_on
